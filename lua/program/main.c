@@ -1,0 +1,108 @@
+/* The allee program: a Lua state with the kernel built in, handed to the library's `allee.cli`. */
+#include <lauxlib.h>
+#include <limits.h>
+#include <lua.h>
+#include <lualib.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/base/version.h"
+
+#define KERNEL_MODULE(name) int luaopen_allee_kernel_##name(lua_State *L);
+#include "kernel_modules.h"
+#undef KERNEL_MODULE
+
+static char executable[PATH_MAX];
+
+/* The module `allee_program`: what the command line and the prompt need from the system. */
+static int open_program(lua_State *L) {
+  lua_newtable(L);
+  lua_pushstring(L, executable);
+  lua_setfield(L, -2, "executable");
+  lua_pushliteral(L, ALLEE_VERSION);
+  lua_setfield(L, -2, "version");
+  return 1;
+}
+
+static void preload_modules(lua_State *L) {
+  static const luaL_Reg modules[] = {
+#define KERNEL_MODULE(name) {"allee_kernel." #name, luaopen_allee_kernel_##name},
+#include "kernel_modules.h"
+#undef KERNEL_MODULE
+      {"allee_program", open_program},
+      {NULL, NULL},
+  };
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  luaL_setfuncs(L, modules, 0);
+  lua_pop(L, 1);
+}
+
+/* Pushes the folder that holds the Lua library. It lies beside one of the program's parent
+ * folders, so a checkout or an installation may be moved as a whole. */
+static const char *push_library_folder(lua_State *L) {
+  static const char *const places[] = {"stdlib", "share/lua/5.4"};
+  for (size_t end = strlen(executable); end-- > 0;) {
+    for (size_t i = 0; executable[end] == '/' && i < sizeof places / sizeof *places; i++) {
+      lua_pushlstring(L, executable, end + 1);
+      lua_pushstring(L, places[i]);
+      lua_concat(L, 2);
+      const char *folder = lua_tostring(L, -1);
+      bool found = access(lua_pushfstring(L, "%s/allee/cli/init.lua", folder), R_OK) == 0;
+      lua_pop(L, found ? 1 : 2);
+      if (found)
+        return folder;
+    }
+  }
+  luaL_error(L, "cannot find the Lua library: no stdlib/ or share/lua/5.4/ above '%s' holds it",
+             executable);
+  return NULL;
+}
+
+static void put_library_on_path(lua_State *L) {
+  const char *folder = push_library_folder(L);
+  lua_getglobal(L, "package");
+  lua_getfield(L, -1, "path");
+  lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", folder, folder, lua_tostring(L, -1));
+  lua_setfield(L, -3, "path");
+  lua_pop(L, 3);
+}
+
+/* Takes argv, and returns the exit status. */
+static int run(lua_State *L) {
+  char **argv = lua_touserdata(L, 1);
+  luaL_openlibs(L);
+  preload_modules(L);
+  put_library_on_path(L);
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "allee.cli");
+  lua_call(L, 1, 1);
+  lua_newtable(L);
+  for (int i = 0; argv[i]; i++) {
+    lua_pushstring(L, argv[i]);
+    lua_rawseti(L, -2, i);
+  }
+  lua_call(L, 1, 1);
+  return 1;
+}
+
+int main(int argc, char **argv) {
+  if (!realpath("/proc/self/exe", executable) && (argc < 1 || !realpath(argv[0], executable)))
+    executable[0] = '\0';
+  lua_State *L = luaL_newstate();
+  if (!L) {
+    fputs("allee: not enough memory\n", stderr);
+    return EXIT_FAILURE;
+  }
+  lua_pushcfunction(L, run);
+  lua_pushlightuserdata(L, argv);
+  int status = EXIT_FAILURE;
+  if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+    status = (int)lua_tointeger(L, -1);
+  else
+    fprintf(stderr, "allee: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "unknown error");
+  lua_close(L);
+  return status;
+}
