@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <lua.h>
 #include <lualib.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,16 +11,30 @@
 #include <unistd.h>
 
 #include "core/base/version.h"
+#include "lua/program/editor.h"
+#include "lua/program/signals.h"
 
 #define KERNEL_MODULE(name) int luaopen_allee_kernel_##name(lua_State *L);
 #include "kernel_modules.h"
 #undef KERNEL_MODULE
 
+enum { STATUS_INTERRUPTED = 128 + SIGINT };
+
 static char executable[PATH_MAX];
+static int status = EXIT_FAILURE;
 
 /* The module `allee_program`: what the command line and the prompt need from the system. */
 static int open_program(lua_State *L) {
-  lua_newtable(L);
+  static const luaL_Reg functions[] = {
+      {"protect", signals_protect},
+      {"read_line", editor_read_line},
+      {"open_history", editor_open_history},
+      {"remember", editor_remember},
+      {NULL, NULL},
+  };
+  luaL_newlib(L, functions);
+  lua_pushboolean(L, isatty(STDIN_FILENO));
+  lua_setfield(L, -2, "at_terminal");
   lua_pushstring(L, executable);
   lua_setfield(L, -2, "executable");
   lua_pushliteral(L, ALLEE_VERSION);
@@ -61,13 +76,12 @@ static const char *push_library_folder(lua_State *L) {
   return NULL;
 }
 
-static void put_library_on_path(lua_State *L) {
-  const char *folder = push_library_folder(L);
+static void put_on_path(lua_State *L, const char *folder) {
   lua_getglobal(L, "package");
   lua_getfield(L, -1, "path");
   lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", folder, folder, lua_tostring(L, -1));
   lua_setfield(L, -3, "path");
-  lua_pop(L, 3);
+  lua_pop(L, 2);
 }
 
 /* Takes argv, and returns the exit status. */
@@ -75,7 +89,9 @@ static int run(lua_State *L) {
   char **argv = lua_touserdata(L, 1);
   luaL_openlibs(L);
   preload_modules(L);
-  put_library_on_path(L);
+  const char *folder = push_library_folder(L);
+  put_on_path(L, folder);
+  signals_install(L, lua_pushfstring(L, "%s/allee/", folder));
   lua_getglobal(L, "require");
   lua_pushliteral(L, "allee.cli");
   lua_call(L, 1, 1);
@@ -88,7 +104,22 @@ static int run(lua_State *L) {
   return 1;
 }
 
+/* Runs last, after `os.exit` too. Output that was lost makes the run a failure. After Ctrl-C the
+ * program dies of the signal, which tells a calling shell to stop its own loop. */
+static void finish(void) {
+  fflush(NULL);
+  if (status == STATUS_INTERRUPTED) {
+    signal(SIGINT, SIG_DFL);
+    raise(SIGINT);
+  }
+  if (ferror(stdout)) {
+    fputs("allee: could not write to standard output (is the disk full?)\n", stderr);
+    _exit(EXIT_FAILURE);
+  }
+}
+
 int main(int argc, char **argv) {
+  atexit(finish);
   if (!realpath("/proc/self/exe", executable) && (argc < 1 || !realpath(argv[0], executable)))
     executable[0] = '\0';
   lua_State *L = luaL_newstate();
@@ -98,7 +129,6 @@ int main(int argc, char **argv) {
   }
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, argv);
-  int status = EXIT_FAILURE;
   if (lua_pcall(L, 1, 1, 0) == LUA_OK)
     status = (int)lua_tointeger(L, -1);
   else

@@ -5,6 +5,7 @@ local system = require "tests.support.system"
 
 local test = {
   program = system.program,
+  sanitized = (os.getenv "SANITIZE" or "") ~= "",
   quote = system.quote,
   shell = system.shell,
   allee = system.allee,
