@@ -2,6 +2,9 @@
 # make setup           install the Debian packages that are missing
 # make test            run the tests; ONLY="tests/flow/events_test.lua tests/core" chooses some
 # make papers          check the five papers, into build/papers
+# make bench           time allee beside its peers, which `make setup-bench` installs
+# make install         also uninstall, with PREFIX and DESTDIR; `make dist` writes a tarball
+# make reference       write docs/reference.md from the doc comments
 # make lint, format    check or lay out the code; FILES="a.c b.lua" chooses some
 #
 # BUILD names the build folder, SANITIZE=1 adds ASan and UBSan, WERROR= lets warnings pass.
@@ -49,13 +52,21 @@ PROGRAM_OBJECTS := $(call objects,$(PROGRAM_SOURCES))
 INCLUDES = $(ALLEE_CPPFLAGS) $(CPPFLAGS) $(patsubst -I%,-isystem %,$(LUA_CFLAGS) $(GSL_CFLAGS))
 LINK = $(CC) $(CFLAGS) $(ALLEE_CFLAGS) $(LDFLAGS)
 
-.PHONY: all clean setup test papers lint format FORCE
+.PHONY: all clean test papers bench reference lint format FORCE
 
-all: $(BUILD)/allee
+all: $(BUILD)/allee $(BUILD)/allee_kernel.so
 
 $(BUILD)/allee: $(PROGRAM_OBJECTS) $(KERNEL_OBJECTS)
 	@echo "link $@"
 	@$(LINK) -o $@ $^ $(LUA_LIBS) $(READLINE_LIBS) $(GSL_LIBS) $(ALLEE_LIBS)
+
+# The host supplies Lua. The library is never unloaded: OpenMP's threads outlive the Lua state.
+$(BUILD)/allee_kernel.so: $(KERNEL_OBJECTS) lua/exports.map
+	@echo "link $@"
+	@$(LINK) -shared -Wl,-z,nodelete,--version-script=lua/exports.map -o $@ $(KERNEL_OBJECTS) \
+	  $(GSL_LIBS) $(ALLEE_LIBS)
+
+$(call objects,$(BINDINGS)): private ALLEE_CFLAGS += -fvisibility=default
 
 $(BUILD)/objects/%.o: %.c $(BUILD)/generated/flags | $(BUILD)/generated/kernel_modules.h
 	@echo "compile $<"
@@ -65,7 +76,7 @@ $(BUILD)/objects/%.o: %.c $(BUILD)/generated/flags | $(BUILD)/generated/kernel_m
 # Writes the output of a command to the target, leaving it untouched if that changes nothing.
 refresh = mkdir -p $(@D) && $(1) >$@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
 
-$(BUILD)/generated/flags: FORCE | $(filter setup,$(MAKECMDGOALS))
+$(BUILD)/generated/flags: FORCE | $(filter setup%,$(MAKECMDGOALS))
 	@$(call refresh,echo '$(subst ',,$(CC) $(ALLEE_CPPFLAGS) $(CPPFLAGS) $(CFLAGS) $(ALLEE_CFLAGS))')
 
 $(BUILD)/generated/kernel_modules.h: FORCE
@@ -79,11 +90,17 @@ clean:
 papers: $(BUILD)/allee
 	$(BUILD)/allee papers --out $(BUILD)/papers
 
+bench: $(BUILD)/allee
+	$(BUILD)/allee tests/bench/run.lua $(ONLY)
+
+reference: $(BUILD)/allee
+	$(BUILD)/allee scripts/reference.lua >$(BUILD)/reference.md
+	mv $(BUILD)/reference.md docs/reference.md
+
 # Tests
 
-ONLY ?= tests
-LUA_TESTS := $(call find,$(ONLY),*_test.lua)
-C_TESTS := $(patsubst %.c,$(BUILD)/%,$(call find,$(ONLY),*_test.c))
+LUA_TESTS := $(call find,$(or $(ONLY),tests),*_test.lua)
+C_TESTS := $(patsubst %.c,$(BUILD)/%,$(call find,$(or $(ONLY),tests),*_test.c))
 
 .SECONDARY: $(patsubst $(BUILD)/%,$(BUILD)/objects/%.o,$(C_TESTS))
 
@@ -92,7 +109,7 @@ $(BUILD)/tests/%_test: $(BUILD)/objects/tests/%_test.o $(CORE_OBJECTS)
 	@$(LINK) -o $@ $^ $(GSL_LIBS) $(ALLEE_LIBS)
 
 test: all $(C_TESTS)
-	@tests/support/run.sh $(BUILD) $(C_TESTS) $(LUA_TESTS)
+	@SANITIZE=$(SANITIZE) tests/support/run.sh $(BUILD) $(C_TESTS) $(LUA_TESTS)
 
 # Style
 
@@ -100,7 +117,7 @@ FILES ?= $(call find,core lua tests,*.[ch]) $(call find,stdlib models examples t
 C_FILES = $(filter %.c %.h,$(FILES))
 LUA_FILES = $(filter %.lua,$(FILES))
 
-lint: $(BUILD)/generated/kernel_modules.h
+lint: $(BUILD)/generated/kernel_modules.h | $(filter setup%,$(MAKECMDGOALS))
 	@$(if $(LUA_FILES),luacheck --quiet --no-color $(LUA_FILES))
 	@$(if $(C_FILES),clang-format --dry-run --Werror $(C_FILES))
 	@echo $(filter %.c,$(FILES)) | xargs -r -n 1 -P 2 sh -c \
