@@ -209,8 +209,6 @@ void graph_add_callback(Graph *graph, const Callback *callback, Node *results) {
     results[i] = call_result(graph, call, i);
 }
 
-bool graph_has_callbacks(const Graph *graph) { return graph->calls.count > 0; }
-
 Call graph_call(const Graph *graph, Node node) {
   return ((const Call *)graph->calls.items)[at(graph, node)->args[0]];
 }

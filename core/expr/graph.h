@@ -64,7 +64,6 @@ static inline Node graph_binary(Graph *graph, Op op, Node a, Node b) {
 
 /* Adds a copy of `callback` and writes a node for each of its results. */
 void graph_add_callback(Graph *graph, const Callback *callback, Node *results);
-bool graph_has_callbacks(const Graph *graph);
 
 /* The call behind a node of kind OP_CALL, and that node's derivative in one of its arguments. */
 Call graph_call(const Graph *graph, Node node);

@@ -1,6 +1,6 @@
 /* One orbit of a system, followed step by step through all its events.
- * An orbit belongs to one thread; orbits of one system may run side by side unless its graph has
- * callbacks. The result depends only on the options and the start, not on earlier starts. */
+ * An orbit belongs to one thread; orbits of one system may run side by side unless it
+ * `has_calls`. The result depends only on the options and the start, not on earlier starts. */
 #ifndef ALLEE_FLOW_ORBIT_H
 #define ALLEE_FLOW_ORBIT_H
 

@@ -140,13 +140,27 @@ static void find_switches(System *system) {
   list_guards(system, roots + spec->dimension);
 }
 
+static bool makes_calls(const Graph *graph, const Node *roots, size_t count) {
+  size_t found;
+  Node *nodes = graph_reach(graph, roots, count, &found);
+  bool calls = false;
+  for (size_t i = 0; i < found; i++)
+    calls = calls || graph_expr(graph, nodes[i]).op == OP_CALL;
+  free(nodes);
+  return calls;
+}
+
 System *system_new(const SystemSpec *spec) {
   System *system = memory_new(1, sizeof *system);
   system->spec = *spec;
   system->spec.field = memory_copy(spec->field, spec->dimension, sizeof(Node));
   system->spec.impulses = memory_copy(spec->impulses, spec->impulse_count, sizeof(Impulse));
+  system->has_calls = makes_calls(spec->graph, spec->field, spec->dimension);
   for (size_t i = 0; i < spec->impulse_count; i++) {
     Impulse *impulse = &system->spec.impulses[i];
+    if (makes_calls(spec->graph, (Node[]){impulse->guard, impulse->period}, 2) ||
+        makes_calls(spec->graph, impulse->jump, impulse->jump ? spec->dimension : 0))
+      system->has_calls = true;
     impulse->times = memory_copy(impulse->times, impulse->time_count, sizeof(double));
     if (impulse->jump)
       impulse->jump = memory_copy(impulse->jump, spec->dimension, sizeof(Node));

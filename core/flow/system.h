@@ -53,6 +53,7 @@ typedef struct {
   Guard *guards; /* those of impulses first, in the order declared */
   size_t switch_count, guard_count;
   bool has_stop;
+  bool has_calls; /* into callbacks, which only one thread may make */
   Node pulse_input, unit_input, *vector_inputs; /* see dynamics.h */
   Buffer dynamics;                              /* Dynamics *, made on demand */
 } System;

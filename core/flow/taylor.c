@@ -25,8 +25,7 @@ static size_t order_for(double tol) {
 
 void taylor_reset(Orbit *orbit) {
   size_t order = orbit->taylor.order;
-  if (order == 0 && orbit->options.method <= METHOD_TAYLOR &&
-      !graph_has_callbacks(orbit->system->spec.graph)) {
+  if (order == 0 && orbit->options.method <= METHOD_TAYLOR) {
     order = order_for(orbit->options.tol);
     graph_lock();
     if (taylor_tape_cost(orbit->dynamics, order) > COSTLIEST_TAPE)

@@ -77,9 +77,11 @@ size_t taylor_tape_cost(const Dynamics *dynamics, size_t order) {
   size_t found, cost = 0, convolution = order * (order + 1) / 2;
   Node *roots = all_roots(dynamics);
   Node *nodes = graph_reach(graph, roots, dynamics->size + dynamics->guard_count, &found);
-  for (size_t i = 0; i < found; i++) {
+  for (size_t i = 0; i < found && cost < SIZE_MAX; i++) {
     Op op = graph_expr(graph, nodes[i]).op;
-    if (op == OP_MUL || op == OP_FMA || op == OP_DIV)
+    if (op == OP_CALL)
+      cost = SIZE_MAX;
+    else if (op == OP_MUL || op == OP_FMA || op == OP_DIV)
       cost += convolution;
     else if (op >= OP_SQRT && op <= OP_TANH)
       cost += 2 * convolution;

@@ -15,7 +15,7 @@ enum { WATCH_LENGTH = 3 };
  * each guard; each guard's size; each guard's reach; and then the watches. */
 void taylor_tape_outputs(const Dynamics *dynamics, size_t order, Buffer *outputs);
 
-/* Roughly how many instructions that tape would have. */
+/* Roughly how many instructions that tape would have; SIZE_MAX if the equations make calls. */
 size_t taylor_tape_cost(const Dynamics *dynamics, size_t order);
 
 #endif

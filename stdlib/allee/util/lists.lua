@@ -1,6 +1,19 @@
 --- Small operations on lists and tables.
 local lists = {}
 
+--- Orders strings by their bytes; `<` would follow the locale.
+---@param a string
+---@param b string
+---@return boolean
+function lists.byte_order(a, b)
+  for i = 1, math.min(#a, #b) do
+    if a:byte(i) ~= b:byte(i) then
+      return a:byte(i) < b:byte(i)
+    end
+  end
+  return #a < #b
+end
+
 --- The keys of a table as strings, sorted, so that nothing depends on the order of `pairs`.
 ---@param map table
 ---@return string[]
@@ -9,7 +22,7 @@ function lists.keys(map)
   for key in pairs(map) do
     keys[#keys + 1] = tostring(key)
   end
-  table.sort(keys)
+  table.sort(keys, lists.byte_order)
   return keys
 end
 

@@ -1,0 +1,214 @@
+--- Checks the table given to a constructor, and puts it in the one form that the rest relies on.
+local errors = require "allee.util.errors"
+local lists = require "allee.util.lists"
+local options = require "allee.util.options"
+local parameters = require "allee.model.parameters"
+local space = require "allee.model.space"
+
+local definition = {}
+
+--- One of a model's functions.
+---@class Part
+---@field label string its name in messages
+---@field fn function
+---@field scalar boolean returns one number, rather than a value for each variable
+---@field build? fun(graph: userdata): integer[] makes its nodes, in the place of tracing
+
+---@class ImpulseDefinition
+---@field guard? Part
+---@field direction? integer
+---@field period? Part a function of the parameters alone
+---@field times? number[]
+---@field jump? Part none for a stop
+
+---@class Definition
+---@field form "ode"|"map"|"filippov" the constructor
+---@field kind string
+---@field spec table what the constructor was given, to derive other models from
+---@field name? string
+---@field vars string[]
+---@field space Space
+---@field params ParameterSet
+---@field positive boolean
+---@field box? table
+---@field ranges table<integer, number[]> the box, by flat position
+---@field start? number[]
+---@field time? number|number[]
+---@field functions table<string, Part> rhs, or step, or switch, below and above
+---@field impulses ImpulseDefinition[]
+---@field parts Part[] all of them
+---@field traces table the cache of `allee.model.compile`
+
+local FUNCTIONS = { ode = { "rhs" }, map = { "step" }, filippov = { "switch", "below", "above" } }
+local DIRECTIONS = { rising = 1, falling = -1, both = 0 }
+
+--- The check for a time to run to, or a pair { from, to }.
+---@param value any
+---@param what string
+---@return number|number[]
+function definition.check_time(value, what)
+  if type(value) == "table" and #value == 2 then
+    return { options.number(value[1], "the start of " .. what), options.number(value[2], "the end of " .. what) }
+  end
+  return options.number(value, what)
+end
+
+---@param value any
+---@param what string
+---@return number[] sorted
+local function check_times(value, what)
+  local given = type(value) == "number" and { value } or options.table(value, what)
+  local times = {}
+  for i = 1, #lists.keys(given) do
+    times[i] = options.number(given[i], "each time of " .. what)
+  end
+  table.sort(times)
+  for i = 2, #times do
+    if times[i] == times[i - 1] then
+      errors.raise("%s lists the time %g twice", what, times[i])
+    end
+  end
+  return times
+end
+
+local IMPULSE_OPTIONS = {
+  when = { options.callable },
+  direction = { options.one_of { "rising", "falling", "both" } },
+  every = { options.any },
+  at = { check_times },
+  jump = { options.callable },
+  stop = { options.boolean },
+}
+
+--- A function like a model's others, for a period given as a number, a parameter's name or a function of p.
+---@param self Definition
+---@param every any
+---@param what string
+---@return function
+local function period_function(self, every, what)
+  local position = #self.space.layout + 1
+  if type(every) == "string" and type(self.params.shape[every]) ~= "number" then
+    parameters.refuse(self.params, every)
+  elseif type(every) ~= "string" and type(every) ~= "function" then
+    options.positive(every, what)
+  end
+  return function(...)
+    local p = select(position, ...)
+    if type(every) == "function" then
+      return every(p)
+    end
+    return type(every) == "string" and p[every] or every
+  end
+end
+
+---@param self Definition
+---@param label string
+---@param fn function?
+---@param scalar boolean
+---@return Part?
+local function add_part(self, label, fn, scalar)
+  if fn then
+    self.parts[#self.parts + 1] = { label = label, fn = fn, scalar = scalar }
+    return self.parts[#self.parts]
+  end
+end
+
+---@param self Definition
+---@param given any
+---@param number integer
+---@return ImpulseDefinition
+local function read_impulse(self, given, number)
+  local name = "impulse " .. number
+  local rule = options.read(options.table(given, name), name, IMPULSE_OPTIONS)
+  if (rule.when and 1 or 0) + (rule.every ~= nil and 1 or 0) + (rule.at and 1 or 0) ~= 1 then
+    errors.raise("%s needs just one of 'when' (a guard), 'every' (a period) and 'at' (a list of times)", name)
+  elseif not rule.jump == not rule.stop then
+    errors.raise("%s needs either a function 'jump' or stop = true", name)
+  elseif rule.direction and not rule.when then
+    errors.raise("%s has a 'direction', which only goes with 'when'", name)
+  end
+  local period = rule.every ~= nil and period_function(self, rule.every, "'every' in " .. name) or nil
+  return {
+    guard = add_part(self, "'when' of " .. name, rule.when, true),
+    direction = DIRECTIONS[rule.direction or "both"],
+    period = add_part(self, "'every' of " .. name, period, true),
+    times = rule.at,
+    jump = add_part(self, "'jump' of " .. name, rule.jump, false),
+  }
+end
+
+---@param form string
+---@param given any
+---@return table
+local function read_spec(form, given)
+  local owner = "allee." .. form
+  local known = {
+    name = { options.string },
+    vars = { options.any },
+    params = { options.table, {} },
+    box = { options.table },
+    positive = { options.boolean, false },
+    start = { options.any },
+    time = { definition.check_time },
+    impulses = form ~= "map" and { options.table, {} } or nil,
+  }
+  for _, name in ipairs(FUNCTIONS[form]) do
+    known[name] = { options.callable }
+  end
+  for other, names in pairs(FUNCTIONS) do
+    if other ~= form and type(given) == "table" and given[names[1]] then
+      errors.raise("%s takes '%s'; '%s' belongs to allee.%s", owner, FUNCTIONS[form][1], names[1], other)
+    end
+  end
+  local spec = options.read(options.table(given, "the argument of " .. owner), owner, known)
+  for _, name in ipairs(FUNCTIONS[form]) do
+    if not spec[name] then
+      errors.raise("%s needs the function '%s'", owner, name)
+    end
+  end
+  if spec.impulses and #lists.keys(spec.impulses) ~= #spec.impulses then
+    errors.raise "impulses must be a list of impulses: write impulses = { { when = ..., jump = ... } }"
+  end
+  return spec
+end
+
+--- Reads the argument of a constructor.
+---@param form "ode"|"map"|"filippov"
+---@param given any
+---@return Definition
+---@return number[] values of the parameters
+function definition.read(form, given)
+  local spec = read_spec(form, given)
+  local params, values = parameters.declare(spec.params)
+  local self = {
+    form = form,
+    spec = spec,
+    name = spec.name,
+    space = space.new(spec.vars),
+    params = params,
+    positive = spec.positive,
+    box = spec.box,
+    time = spec.time,
+    functions = {},
+    parts = {},
+    traces = {},
+  }
+  self.vars = table.move(spec.vars, 1, #spec.vars, 1, {})
+  for _, entry in ipairs(self.space.layout) do
+    if params.shape[entry.name] then
+      errors.raise("'%s' is both a variable and a parameter: rename one", entry.name)
+    end
+  end
+  self.ranges = spec.box and space.read_box(self.space, spec.box, "the box") or {}
+  self.start = spec.start ~= nil and space.read_state(self.space, spec.start, "the start") or nil
+  for _, name in ipairs(FUNCTIONS[form]) do
+    self.functions[name] = add_part(self, name, spec[name], name == "switch")
+  end
+  self.impulses = lists.map(spec.impulses or {}, function(impulse, number)
+    return read_impulse(self, impulse, number)
+  end)
+  self.kind = form == "ode" and #self.impulses > 0 and "impulsive" or form
+  return self, values
+end
+
+return definition

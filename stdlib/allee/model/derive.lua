@@ -1,0 +1,26 @@
+--- Makes a model from another: the same in all that `changes` does not name.
+local definition = require "allee.model.definition"
+local lists = require "allee.util.lists"
+local object = require "allee.model.object"
+local parameters = require "allee.model.parameters"
+
+local FORM_FIELDS = { "rhs", "step", "switch", "below", "above", "impulses", "time" }
+
+---@param model Model
+---@param changes table fields as for a constructor; `false` removes one. `params` adds to the old.
+---@param form? "ode"|"map"|"filippov" another constructor; the old functions, impulses and time then go
+---@return Model
+return function(model, changes, form)
+  local parent = model._definition
+  local spec = lists.copy(parent.spec, { vars = parent.vars, start = parent.start })
+  for _, field in ipairs(form and form ~= parent.form and FORM_FIELDS or {}) do
+    spec[field] = nil
+  end
+  for field, value in pairs(changes) do
+    spec[field] = value or nil
+  end
+  spec.params = lists.copy(parameters.nest(parent.params, model._param_values), changes.params)
+  local derived, values = definition.read(form or parent.form, spec)
+  derived.parent = parent
+  return object.new(derived, values)
+end

@@ -1,0 +1,75 @@
+--- States and boxes of a model, as its verbs read and return them.
+local errors = require "allee.util.errors"
+local lists = require "allee.util.lists"
+local space = require "allee.model.space"
+
+local states = {}
+
+--- Turns a flat list, which it takes over, into a state of the model.
+---@param model Model
+---@param values number[]
+---@return State
+function states.new(model, values)
+  return space.state(model._definition.space, values)
+end
+
+--- Reads a state as a user gives it.
+---@param model Model
+---@param given any
+---@param what string words for it in an error
+---@return number[] flat
+function states.read(model, given, what)
+  return space.read_state(model._definition.space, given, what)
+end
+
+--- Reads the start of an orbit; without one, the model's own.
+---@param model Model
+---@param given any
+---@return number[] flat
+function states.read_start(model, given)
+  local start = states.read(model, given == nil and model._definition.start or given, "the start")
+  for i, value in ipairs(start) do
+    if model.positive and value < 0 then
+      errors.raise("the start has %s = %g, but the model has positive = true", model._names[i], value)
+    end
+  end
+  return start
+end
+
+--- The place of one variable, given by its flat name or its position.
+---@param model Model
+---@param name any
+---@param what string
+---@return integer
+function states.index(model, name, what)
+  return space.index(model._definition.space, name, what)
+end
+
+--- The ranges that `given` or else the model's own box gives; nil for a variable in neither.
+---@param model Model
+---@param given? table
+---@return table<integer, number[]>
+function states.ranges(model, given)
+  local definition = model._definition
+  return lists.copy(definition.ranges, given ~= nil and space.read_box(definition.space, given, "the box") or nil)
+end
+
+--- The region that a verb works in: `given`, completed by the model's own box.
+---@param model Model
+---@param given? table
+---@param verb string
+---@return number[] lower
+---@return number[] upper
+function states.box(model, given, verb)
+  local ranges, lower, upper = states.ranges(model, given), {}, {}
+  for i, name in ipairs(model._names) do
+    if not ranges[i] then
+      local hint = ("box = { %s = { 0, 1 } }"):format(name:match "^[^[]*")
+      errors.raise("%s needs a range for '%s': give the model or the call a box, as in %s", verb, name, hint)
+    end
+    lower[i], upper[i] = ranges[i][1] + 0.0, ranges[i][2] + 0.0
+  end
+  return lower, upper
+end
+
+return states
