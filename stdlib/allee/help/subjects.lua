@@ -10,8 +10,8 @@ local MOST_ANCESTORS = 8
 ---@param value any
 ---@return boolean
 function subjects.is_model(value)
-  local Model = package.loaded["allee.model.class"]
-  return Model ~= nil and Model.is(value)
+  local object = package.loaded["allee.model.object"]
+  return object ~= nil and object.is(value)
 end
 
 --- The names that `allee.load` knows, sorted.

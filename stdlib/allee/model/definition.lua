@@ -3,6 +3,7 @@ local errors = require "allee.util.errors"
 local lists = require "allee.util.lists"
 local options = require "allee.util.options"
 local parameters = require "allee.model.parameters"
+local source = require "allee.source"
 local space = require "allee.model.space"
 
 local definition = {}
@@ -37,6 +38,8 @@ local definition = {}
 ---@field functions table<string, Part> rhs, or step, or switch, below and above
 ---@field impulses ImpulseDefinition[]
 ---@field parts Part[] all of them
+---@field sources string[] the text of each chunk that holds one of its functions
+---@field parent? Definition of the model it was made from
 ---@field traces table the cache of `allee.model.compile`
 
 local FUNCTIONS = { ode = { "rhs" }, map = { "step" }, filippov = { "switch", "below", "above" } }
@@ -172,6 +175,19 @@ local function read_spec(form, given)
   return spec
 end
 
+--- The text of the user's chunk that a function was written in. A stock Lua remembers no text,
+--- so there it is read from the file.
+---@param fn any
+---@return string?
+local function source_of(fn)
+  local chunk = type(fn) == "function" and debug.getinfo(fn, "S").source
+  if chunk and not errors.is_internal(chunk) then
+    local text = source.text(chunk)
+    local is_file = not text and chunk:sub(1, 1) == "@" and require("allee.store.files").kind(chunk:sub(2)) == "file"
+    return text or is_file and source.read(chunk:sub(2)) or nil
+  end
+end
+
 --- Reads the argument of a constructor.
 ---@param form "ode"|"map"|"filippov"
 ---@param given any
@@ -191,6 +207,7 @@ function definition.read(form, given)
     time = spec.time,
     functions = {},
     parts = {},
+    sources = {},
     traces = {},
   }
   self.vars = table.move(spec.vars, 1, #spec.vars, 1, {})
@@ -207,6 +224,10 @@ function definition.read(form, given)
   self.impulses = lists.map(spec.impulses or {}, function(impulse, number)
     return read_impulse(self, impulse, number)
   end)
+  for _, part in ipairs(self.parts) do
+    local text = source_of(part.fn)
+    self.sources[#self.sources + 1] = not lists.find(self.sources, text) and text or nil
+  end
   self.kind = form == "ode" and #self.impulses > 0 and "impulsive" or form
   return self, values
 end
