@@ -70,7 +70,12 @@ function DRAW.line(frame, layer, color, figure)
     local middle = path.middle(line.paths[index], frame.width / 2)
     heads[#heads + 1] = middle and middle.length > 2 * size and arrowhead(middle, size) or nil
   end
-  return { line, { kind = "fill", paths = heads, color = line.color, opacity = 1 } }
+  local lone = { kind = "symbols", points = {}, shape = "circle", fill = "filled", small = true }
+  for _, points in ipairs(line.paths) do
+    lists.extend(lone.points, #points == 2 and points or {}) -- a point between two gaps would not show as a line
+  end
+  lone.color, lone.radius = line.color, 0.75 * line.width
+  return { line, lone, { kind = "fill", paths = heads, color = line.color, opacity = 1 } }
 end
 
 ---@param frame Frame

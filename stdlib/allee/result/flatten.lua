@@ -29,8 +29,9 @@ local function spread(name, value, depth, add)
     for index, item in ipairs(value) do
       spread(prefix .. index, item, depth + 1, add)
     end
+    spread(prefix .. "state", rawget(value, "state"), depth + 1, add)
     for _, key in ipairs(lists.keys(value)) do
-      if registry.is_public(key) and key ~= "provenance" then
+      if registry.is_public(key) and key ~= "provenance" and key ~= "state" then
         spread(prefix .. key, rawget(value, key), depth + 1, add)
       end
     end

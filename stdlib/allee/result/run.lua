@@ -7,6 +7,7 @@ local lists = require "allee.util.lists"
 local options = require "allee.util.options"
 local result = require "allee.result"
 local run_figure = require "allee.result.run_figure"
+local series = require "allee.plot.series"
 local state = require "allee.result.state"
 
 local run = {}
@@ -126,7 +127,7 @@ end
 ---@param values number[]
 ---@return number[]
 local function for_drawing(values)
-  local least, greatest = require("allee.plot.series").extent(values)
+  local least, greatest = series.extent(values)
   local size = least and math.max(-least, greatest) / (greatest - least)
   local digits = options.is_finite(size) and CURVE_DIGITS + math.floor(math.log(math.max(size, 1), 10)) or 17
   return lists.map(values, function(value)

@@ -25,6 +25,8 @@ end
 local function from_snapshot(name, data, snapshot)
   codec.expect(type(snapshot) == "table" and type(snapshot.text) == "string", "a result has no text")
   codec.expect(snapshot.table == nil or is_table(snapshot.table), "a result's table has the wrong shape")
+  local drawable = not snapshot.figure or errors.try(require("allee.plot.figure").check, snapshot.figure)
+  codec.expect(drawable, "a result's figure has the wrong shape")
   return result.class(name, {
     text = function()
       return snapshot.text
@@ -43,9 +45,8 @@ end
 ---@param data table
 ---@return Result
 local function from_class(name, data)
-  local module = "allee.store.kinds." .. name:gsub("[ -]", "_")
-  local known = name:find "^[a-z][a-z_ -]*$" and package.searchpath(module, package.path)
-  codec.expect(known, ("this version has no results of type '%s'"):format(name:sub(1, 40)))
+  local module = save.module_of(name)
+  codec.expect(module, ("this version has no results of type '%s'"):format(name:sub(1, 40)))
   local new = require(module)
   local revived = (registry.classes[new].restore or new)(data)
   codec.expect(errors.try(tostring, revived), ("its data do not make up a %s"):format(name))

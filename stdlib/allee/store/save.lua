@@ -4,6 +4,7 @@ local csv = require "allee.store.csv"
 local errors = require "allee.util.errors"
 local files = require "allee.store.files"
 local json = require "allee.store.json"
+local paths = require "allee.util.paths"
 local registry = require "allee.result.registry"
 local result = require "allee.result"
 
@@ -11,6 +12,14 @@ local save = {}
 
 save.FORMAT = "allee result"
 save.FORMAT_VERSION = 1
+
+--- The module that gives the constructor of a standalone class, if the library has one of that name.
+---@param name string
+---@return string?
+function save.module_of(name)
+  local stem = name:find "^[a-z][a-z_ -]*$" and name:gsub("[ -]", "_")
+  return stem and files.kind(("%s/store/kinds/%s.lua"):format(paths.library, stem)) and "allee.store.kinds." .. stem
+end
 
 --- What a result looks like, for a reader that has neither its model nor its class.
 --- A part of another result keeps only its text, which keeps files small.
@@ -23,7 +32,10 @@ local function snapshot_of(self, whole)
     snapshot.table = class.table(self)
   end
   if whole and class.figure then
-    local drawn, figure = errors.try(result.figure, self)
+    local drawn, figure = errors.try(function()
+      local own = result.figure(self)
+      return require("allee.plot.figure").check(own) and own
+    end)
     snapshot[drawn and "figure" or "no_figure"] = drawn and figure or tostring(figure):gsub("^.-:%d+: ", "")
   end
   return snapshot
@@ -36,11 +48,12 @@ end
 local function record_of(self, encoder, whole)
   local class = registry.class_of(self)
   local data = (class.data or registry.public_fields)(self)
-  local snapshot = not class.standalone and snapshot_of(self, whole or false) or nil
+  local standalone = class.standalone and save.module_of(class.name)
+  local snapshot = not standalone and snapshot_of(self, whole or false) or nil
   return {
     type = class.name,
     provenance = codec.encode(self.provenance, encoder),
-    data = codec.encode_fields(data, encoder, class.standalone),
+    data = codec.encode_fields(data, encoder, not snapshot),
     snapshot = codec.encode(snapshot, encoder),
   }
 end
@@ -68,6 +81,9 @@ function save.csv(self, path)
   }
   csv.write(path, data)
   if files.kind(path) == "file" then
+    if not files.muted() and files.kind(path .. ".json") == "file" then
+      os.remove(path .. ".json") -- should the next write fail, no record is better than that of other data
+    end
     files.write(path .. ".json", note)
   end
 end
