@@ -89,7 +89,9 @@ static void find_active(Orbit *orbit) {
       continue;
     orbit->guards[g].active = needs[k] > 0 && k != sliding;
     if (!(needs[k] > 0))
-      orbit->guards[g] = (GuardState){.previous = NAN};
+      orbit->guards[g] = (GuardState){0};
+    if (orbit->guards[g].standing.side == 0)
+      orbit->guards[g].previous = NAN;
   }
 }
 
