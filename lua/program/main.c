@@ -11,6 +11,8 @@
 #include <unistd.h>
 
 #include "core/base/version.h"
+#include "lua/bind/bind.h"
+#include "lua/program/cluster.h"
 #include "lua/program/editor.h"
 #include "lua/program/signals.h"
 
@@ -39,6 +41,7 @@ static int open_program(lua_State *L) {
   lua_setfield(L, -2, "executable");
   lua_pushliteral(L, ALLEE_VERSION);
   lua_setfield(L, -2, "version");
+  cluster_describe(L);
   return 1;
 }
 
@@ -84,6 +87,12 @@ static void put_on_path(lua_State *L, const char *folder) {
   lua_pop(L, 2);
 }
 
+static void push_module(lua_State *L, const char *name) {
+  lua_getglobal(L, "require");
+  lua_pushstring(L, name);
+  lua_call(L, 1, 1);
+}
+
 /* Takes argv, and returns the exit status. */
 static int run(lua_State *L) {
   char **argv = lua_touserdata(L, 1);
@@ -92,9 +101,12 @@ static int run(lua_State *L) {
   const char *folder = push_library_folder(L);
   put_on_path(L, folder);
   signals_install(L, lua_pushfstring(L, "%s/allee/", folder));
-  lua_getglobal(L, "require");
-  lua_pushliteral(L, "allee.cli");
-  lua_call(L, 1, 1);
+  push_module(L, "allee_program");
+  if (bind_number_field(L, -1, "ranks", 1) > 1) {
+    push_module(L, "allee.cli.cluster");
+    lua_call(L, 0, 0);
+  }
+  push_module(L, "allee.cli");
   lua_newtable(L);
   for (int i = 0; argv[i]; i++) {
     lua_pushstring(L, argv[i]);
@@ -120,6 +132,7 @@ static void finish(void) {
 
 int main(int argc, char **argv) {
   atexit(finish);
+  cluster_start(argc < 2 || strcmp(argv[1], "-") == 0 || strcmp(argv[1], "-i") == 0);
   if (!realpath("/proc/self/exe", executable) && (argc < 1 || !realpath(argv[0], executable)))
     executable[0] = '\0';
   lua_State *L = luaL_newstate();

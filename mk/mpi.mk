@@ -1,0 +1,12 @@
+# `make MPI=1` lets the program share its sweeps among the ranks of an MPI job. For an MPI that
+# pkg-config does not know, set MPI_CFLAGS and MPI_LIBS; they can be empty with CC=mpicc.
+
+ifeq ($(MPI),1)
+MPI_CFLAGS ?= $(call once,MPI_CFLAGS,pkg-config --cflags mpi-c)
+MPI_LIBS ?= $(call once,MPI_LIBS,pkg-config --libs mpi-c)
+PACKAGES += libopenmpi-dev:mpicc openmpi-bin:mpirun
+ALLEE_CPPFLAGS += -DALLEE_MPI
+
+$(BUILD)/objects/lua/program/cluster.o: private ALLEE_CFLAGS += $(patsubst -I%,-isystem %,$(MPI_CFLAGS))
+$(BUILD)/allee: private ALLEE_LIBS += $(MPI_LIBS)
+endif
