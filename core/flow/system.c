@@ -179,6 +179,8 @@ System *system_new(const SystemSpec *spec) {
 void system_free(System *system) {
   if (!system)
     return;
+  if (system->lanes)
+    system->release_lanes(system->lanes);
   for (size_t i = 0; i < system->dynamics.count; i++)
     dynamics_free(((Dynamics **)system->dynamics.items)[i]);
   buffer_clear(&system->dynamics);

@@ -56,6 +56,8 @@ typedef struct {
   bool has_calls; /* into callbacks, which only one thread may make */
   Node pulse_input, unit_input, *vector_inputs; /* see dynamics.h */
   Buffer dynamics;                              /* Dynamics *, made on demand */
+  void *lanes;                                  /* generated code that core/sweep keeps here */
+  void (*release_lanes)(void *lanes);
 } System;
 
 /* Copies the spec's lists. The graph must outlive the system's use. */

@@ -1,0 +1,108 @@
+#include "core/base/interrupt.h"
+#include "core/base/progress.h"
+#include "core/base/ranks.h"
+#include "core/sweep/solo.h"
+
+#include <fenv.h>
+#include <string.h>
+
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
+static size_t reserve(BatchLayout *layout, bool wanted, size_t count) {
+  size_t first = layout->width;
+  layout->width += wanted ? count : 0;
+  return wanted ? first : 0;
+}
+
+BatchLayout batch_layout(const BatchPlan *plan, size_t dimension) {
+  BatchLayout layout = {.sample_width = 1 + (plan->before ? 2 : 1) * dimension,
+                        .width = CELL_STATE + dimension};
+  bool sampled = plan->sampling != SAMPLE_NONE, stored = sampled && plan->store_samples;
+  layout.exponent = reserve(&layout, plan->exponent, 1);
+  layout.period = reserve(&layout, plan->period_tol > 0, 2);
+  layout.taken = reserve(&layout, stored, 1);
+  layout.samples = reserve(&layout, stored, plan->keep * layout.sample_width);
+  return layout;
+}
+
+double batch_axis_value(const BatchAxis *axis, size_t index) {
+  if (index == 0 || index + 1 == axis->count)
+    return index == 0 ? axis->first : axis->last;
+  return axis->first + (axis->last - axis->first) * (double)index / (double)(axis->count - 1);
+}
+
+void batch_cell_inputs(const BatchCells *cells, size_t cell, size_t input_count, double *out) {
+  memcpy(out, cells->base, input_count * sizeof *out);
+  out[input_count] = 0;
+  for (size_t a = 0, rest = cell; a < cells->axis_count; a++) {
+    const BatchAxis *axis = &cells->axes[a];
+    out[axis->input] = batch_axis_value(axis, rest % axis->count);
+    rest /= axis->count;
+  }
+  for (size_t i = 0; i < cells->listed_count; i++)
+    out[cells->listed_inputs[i]] = cells->list[cell * cells->listed_count + i];
+}
+
+/* Arithmetic on numbers below 1e-308 takes a hundred times as long, and dying populations get
+ * there. This makes them zero. */
+static void flush_denormals(void) {
+#if defined(__SSE__)
+  enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
+  _mm_setcsr(_mm_getcsr() | FLUSH_RESULTS | FLUSH_OPERANDS);
+#elif defined(__aarch64__)
+  uint64_t mode;
+  __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+  __asm__ volatile("msr fpcr, %0" : : "r"(mode | 1 << 24));
+#endif
+}
+
+static void work_alone(Solo *solo) {
+  Cell cell;
+  Claim claim = {0};
+  cell_init(&cell, solo->job);
+  while (!interrupt_pending() && cell_begin(&cell, &claim)) {
+    solo_take(solo, &cell);
+    solo_finish(solo);
+  }
+  cell_clear(&cell);
+}
+
+/* One thread's part. Callbacks are the user's own code, and keep the user's arithmetic. */
+static void work(Job *job) {
+  fenv_t mode;
+  fegetenv(&mode);
+  if (!job->batch->system->has_calls) {
+    fesetenv(FE_DFL_ENV);
+    flush_denormals();
+  }
+  Solo solo;
+  solo_init(&solo, job);
+  work_alone(&solo);
+  solo_clear(&solo);
+  fesetenv(&mode);
+}
+
+BatchReport batch_run(const BatchJob *batch, double *records) {
+  const System *system = batch->system;
+  const BatchPlan *plan = &batch->plan;
+  Job job = {.batch = batch,
+             .plan = plan,
+             .layout = batch_layout(plan, system->spec.dimension),
+             .options = plan->orbit,
+             .dimension = system->spec.dimension,
+             .param_count = system->spec.param_count,
+             .share = ranks_share(batch->cells.count)};
+  job.records = records;
+  job.options.lift = plan->exponent ? (Lift){.directions = 1, .degree = 1} : (Lift){0};
+  job.options.max_steps = plan->orbit.max_steps ? UINT64_MAX : 0; /* the cell counts them */
+  job.size = lift_size(&job.options.lift, job.dimension);
+  progress_begin("sweep", job.share);
+#pragma omp parallel if (job.share > 1 && !system->has_calls)
+  work(&job);
+  progress_end();
+  bool failed = interrupt_pending() || graph_fault(system->spec.graph) != GRAPH_SOUND;
+  ranks_gather(records, batch->cells.count, job.layout.width * sizeof *records, failed);
+  return (BatchReport){!failed, false, false, job.lane_steps, job.scalar_steps};
+}

@@ -1,0 +1,92 @@
+--- The axes of a grid: evenly spaced values of a parameter or of a starting value.
+local errors = require "allee.util.errors"
+local lists = require "allee.util.lists"
+local options = require "allee.util.options"
+local parameters = require "allee.model.parameters"
+local states = require "allee.model.states"
+
+local axes = {}
+
+---@class GridAxis
+---@field name string
+---@field first number
+---@field last number
+---@field count integer
+---@field input integer its place among the variables and then the parameters
+
+---@param model Model
+---@param name string
+---@param what string
+---@return integer
+local function input_of(model, name, what)
+  local definition = model._definition
+  local entry = definition.space.entries[name]
+  if definition.space.index[name] then
+    return definition.space.index[name]
+  elseif entry then
+    errors.raise("the variable '%s' is a list: name one entry, as in '%s[1]'", name, name)
+  elseif not definition.params.index[name] and not definition.params.shape[name] then
+    local known = lists.extend(lists.keys(definition.params.shape), lists.keys(definition.space.entries))
+    errors.raise("%s names '%s', which is no parameter or variable of this model%s", what, name, errors.suggest(name, known))
+  end
+  return #model._names + parameters.index(model, name)
+end
+
+--- Reads an axis as a user gives it.
+---@param model Model
+---@param given any
+---@param what string words for it in an error
+---@return GridAxis
+function axes.read(model, given, what)
+  if type(given) ~= "table" or type(given[1]) ~= "string" or #given ~= 4 or #lists.keys(given) ~= 4 then
+    local example = model._param_names[1] or model._names[1]
+    errors.raise('%s must be { name, first, last, count }, as in { "%s", 0, 1, 100 }', what, example)
+  end
+  local axis = {
+    name = given[1],
+    input = input_of(model, given[1], what),
+    first = options.number(given[2], "the first value of " .. what) + 0.0,
+    last = options.number(given[3], "the last value of " .. what) + 0.0,
+    count = options.whole(1)(given[4], "the count of " .. what),
+  }
+  if axis.first == axis.last and axis.count > 1 or not options.is_finite((axis.last - axis.first) * axis.count) then
+    errors.raise("%s cannot have %d values from %g to %g", what, axis.count, axis.first, axis.last)
+  elseif model.positive and axis.input <= #model._names and math.min(axis.first, axis.last) < 0 then
+    errors.raise("%s makes %s negative, but the model has positive = true", what, axis.name)
+  end
+  return axis
+end
+
+--- Value number `index` of an axis, just as the kernel computes it.
+---@param axis GridAxis
+---@param index integer
+---@return number
+function axes.value(axis, index)
+  if index == 1 or index == axis.count then
+    return index == 1 and axis.first or axis.last
+  end
+  return axis.first + (axis.last - axis.first) * (index - 1) / (axis.count - 1)
+end
+
+--- Reads the start of a grid's orbits. Variables that an axis sets may be left out.
+---@param model Model
+---@param given any
+---@param list GridAxis[]
+---@return number[] flat
+function axes.start(model, given, list)
+  if given == nil and model._definition.start or given ~= nil and (type(given) ~= "table" or #given > 0) then
+    return states.read_start(model, given)
+  end
+  local completed, swept = lists.copy(given or {}), 0
+  for _, axis in ipairs(list) do
+    if axis.input <= #model._names then
+      completed[axis.name], swept = completed[axis.name] or axis.first, swept + 1
+    end
+  end
+  if given == nil and swept < #model._names then
+    errors.raise("the orbits need a start: give the option start = { %s = 1, ... }", model._definition.space.layout[1].name)
+  end
+  return states.read_start(model, completed)
+end
+
+return axes
