@@ -11,6 +11,7 @@ local MEMBERS = {
   load = { "allee.model.load" },
   plot = { "allee.plot" },
   read = { "allee.store.read" },
+  claims = { "allee.claims" },
   help = { "allee.help" },
   version = { "allee_kernel.graph", "version" },
 }
