@@ -40,10 +40,13 @@ end
 ---@param file string
 ---@return string? file
 function Result:save(file)
-  registry.receiver(self, "save")
+  local class = registry.receiver(self, "save")
   local extension = files.extension(files.check_name(file, "the argument of save"))
   if extension == "csv" or extension == "json" then
     require("allee.store.save")[extension](self, file)
+    return file
+  elseif extension == "html" and class.page then
+    class.page(self, file)
     return file
   elseif not require("allee.plot.render").is_picture(file) then
     errors.raise("cannot tell the format of '%s': end its name with .csv or .json", file)
@@ -102,6 +105,7 @@ local HOOKS = {
   figure = { options.callable },
   plot_options = { options.table },
   table = { options.callable },
+  page = { options.callable },
   data = { options.callable },
   restore = { options.callable },
   methods = { options.table, {} },

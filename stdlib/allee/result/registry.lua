@@ -10,6 +10,7 @@ local registry = {}
 ---@field figure? fun(self: table, opts: table): Figure
 ---@field plot_options? table<string, table> as for `options.read`
 ---@field table? fun(self: table): Table
+---@field page? fun(self: table, file: string) writes the result as HTML
 ---@field data? fun(self: table): table what JSON holds; by default the public fields
 ---@field restore? fun(data: table): table the result for what `data` gave; by default the constructor
 ---@field methods? table<string, function>
