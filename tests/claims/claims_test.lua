@@ -58,7 +58,8 @@ test.case("only the named fields are compared, and the gravest verdict counts", 
   test.equal(verdict { printed = { { type = "saddle", x = 0.3 }, { type = "center" } }, computed = found }, "rounded")
   test.equal(verdict { printed = { { type = "saddle" } }, computed = found }, "false")
   test.equal(verdict { printed = { typ = "saddle" }, computed = found[1] }, "undecided")
-  test.equal(verdict { printed = { y = 0.75 }, computed = allee.load("yin2021"):with({ k = 0 }):rate { 2, 0.25 } }, "holds")
+  local rates = allee.load("yin2021"):with({ k = 0 }):rate { 2, 0.25 }
+  test.equal(verdict { printed = { y = 0.75 }, computed = rates }, "holds")
 end)
 
 test.case("a drift from the reference, or an unexpected verdict, needs attention", function()
@@ -100,7 +101,8 @@ test.case("sampling refutes a false theorem, the same way twice, and leaves math
   test.equal(tonumber(claim.evidence:match "x = (.*)"), claim.counterexample.x)
   test.equal(square_exceeds({ samples = 600 }).evidence, claim.evidence)
   test.ok(square_exceeds({ samples = 600, seed = 2 }).evidence ~= claim.evidence)
-  test.near(square_exceeds({ samples = 600, sample = { x = { 1e-6, 1e2, log = true } } }).counterexamples / 600, 0.75, 0.06)
+  local by_decade = square_exceeds { samples = 600, sample = { x = { 1e-6, 1e2, log = true } } }
+  test.near(by_decade.counterexamples / 600, 0.75, 0.06)
 end)
 
 test.case("a theorem holds under its hypothesis, or is vacuous, undecided or misprinted", function()

@@ -5,7 +5,7 @@ local function papers(scripts, arguments)
   local folder = test.scratch()
   test.shell({ "mkdir", "papers" }, { cwd = folder })
   for name, body in pairs(scripts) do
-    test.write(("%s/papers/%s.lua"):format(folder, name), ("local paper = allee.claims()\n%s\nreturn paper"):format(body))
+    test.write(folder .. "/papers/" .. name .. ".lua", "local paper = allee.claims()\n" .. body .. "\nreturn paper")
   end
   local redirect = ("require('allee.util.paths').examples = %q"):format(folder)
   return test.allee({ "-e", redirect, "papers", table.unpack(arguments) }, { cwd = folder }), folder

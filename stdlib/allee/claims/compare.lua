@@ -132,7 +132,8 @@ local function walk(name, values, depth, add)
     local counts = part_of(values, function(value)
       return #value > 0 and #value or nil
     end)
-    add(prefix .. "count", lists.copy(counts, { computed = type(values.computed) == "table" and #values.computed or nil }))
+    counts.computed = type(values.computed) == "table" and #values.computed or nil
+    add(prefix .. "count", counts)
   end
   for _, key in ipairs(keys) do
     local part = part_of(values, function(value)

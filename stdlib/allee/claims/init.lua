@@ -76,9 +76,9 @@ end
 local function problem_of(claim, expected)
   for _, quantity in ipairs(claim.quantities) do
     if quantity.drifted then
-      local cells = text.cells(quantity)
-      local name = quantity.name == "" and "the value" or quantity.name
-      return ("%s is %s, but its reference is %s"):format(name, table.concat(cells[2], " "), table.concat(cells[3], " "))
+      local name, cells = quantity.name == "" and "the value" or quantity.name, text.cells(quantity)
+      local computed, reference = table.concat(cells[2], " "), table.concat(cells[3], " ")
+      return ("%s is %s, but its reference is %s"):format(name, computed, reference)
     end
   end
   if expected and claim.verdict ~= expected or not expected and not UNREMARKABLE[claim.verdict] then
@@ -126,7 +126,7 @@ end
 --- Example:
 ---     local paper = allee.claims { title = "My manuscript" }
 ---     local inner = allee.load("yin2021"):with({ k = 1 }):equilibria()[3]
----     paper:check("Fig. 4", "coexistence is stable", { printed = { stable = true, state = { 1, 0.35 } }, computed = inner })
+---     paper:check("Fig. 4", "they coexist", { printed = { stable = true, state = { 1, 0.35 } }, computed = inner })
 ---     print(paper)
 ---@param label string where the paper makes the claim
 ---@param statement string
@@ -227,7 +227,8 @@ end
 local function tally_figure(paper)
   local layers, ticks = {}, {}
   for place, entry in ipairs(text.tally(paper)) do
-    layers[place] = { kind = "band", x = { place - 0.4, place + 0.4 }, low = { 0, 0 }, high = { entry.count, entry.count } }
+    local top = { entry.count, entry.count }
+    layers[place] = { kind = "band", x = { place - 0.4, place + 0.4 }, low = { 0, 0 }, high = top }
     ticks[place] = { place, entry.verdict }
   end
   return { x = { label = "verdict", ticks = ticks }, y = { label = "claims" }, layers = layers }
@@ -268,8 +269,8 @@ local OF_PAPER = {
 ---@return Claims
 function allee.claims(opts)
   opts = options.read(opts, "claims", OF_PAPER)
-  local paper = { title = opts.title, citation = opts.citation, note = opts.note, tol = opts.tol, ok = true, errata = {} }
-  paper._models, paper._file_names = opts.models, { claims = true }
+  local paper = { title = opts.title, citation = opts.citation, note = opts.note, tol = opts.tol, ok = true }
+  paper.errata, paper._models, paper._file_names = {}, opts.models, { claims = true }
   paper._sections = { { claims = {}, figures = {} } }
   return new_claims(paper, { model = opts.models[1], settings = { tol = opts.tol } })
 end

@@ -109,7 +109,7 @@ local function add_claims(lines, claims)
   local aligned = format.table(rows, { header = { "", table.unpack(COLUMNS) }, indent = (" "):rep(14) }):gmatch "[^\n]*"
   lines[#lines + 1] = rows[1] and aligned()
   for index, claim in ipairs(claims) do
-    lines[#lines + 1] = ("  %-9s %s: %s"):format(claim.verdict, format.value(claim.label), format.value(claim.statement))
+    lines[#lines + 1] = ("  %-9s %s"):format(claim.verdict, format.value(claim.label .. ": " .. claim.statement))
     lines[#lines + 1] = claim.evidence and (" "):rep(14) .. claim.evidence
     for _ = 1, #each[index] do
       lines[#lines + 1] = aligned()
@@ -158,7 +158,8 @@ function text.table(paper)
       rows[#rows + 1] = row
     end
   end
-  return { names = { "label", "statement", "verdict", "ok", "evidence", "quantity", table.unpack(COLUMNS) }, rows = rows }
+  local names = lists.extend({ "label", "statement", "verdict", "ok", "evidence", "quantity" }, COLUMNS)
+  return { names = names, rows = rows }
 end
 
 return text
