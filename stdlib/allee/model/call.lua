@@ -40,11 +40,12 @@ end
 
 local SCALAR = { { name = "its result", first = 1 } }
 
+--- Checks what a function returned, and spells its lists out.
 ---@param part Part
 ---@param self Space
 ---@param results table packed
 ---@return any[] flat
-local function flatten(part, self, results)
+function call.flatten(part, self, results)
   local layout, flat = part.scalar and SCALAR or self.layout, {}
   if results.n ~= #layout then
     refuse_count(part, layout, results)
@@ -94,7 +95,7 @@ function call.part(definition, part, inputs)
   local arguments = call.variables(self, inputs)
   arguments[#arguments + 1] = parameters.argument(definition.params, inputs, #self.names)
   arguments[#arguments + 1] = inputs[#inputs]
-  return flatten(part, self, table.pack(part.fn(table.unpack(arguments))))
+  return call.flatten(part, self, table.pack(part.fn(table.unpack(arguments))))
 end
 
 --- The field of a model, or the image under a map.

@@ -179,7 +179,7 @@ end
 --- so there it is read from the file.
 ---@param fn any
 ---@return string?
-local function source_of(fn)
+function definition.source_of(fn)
   local chunk = type(fn) == "function" and debug.getinfo(fn, "S").source
   if chunk and not errors.is_internal(chunk) then
     local text = source.text(chunk)
@@ -225,7 +225,7 @@ function definition.read(form, given)
     return read_impulse(self, impulse, number)
   end)
   for _, part in ipairs(self.parts) do
-    local text = source_of(part.fn)
+    local text = definition.source_of(part.fn)
     self.sources[#self.sources + 1] = not lists.find(self.sources, text) and text or nil
   end
   self.kind = form == "ode" and #self.impulses > 0 and "impulsive" or form

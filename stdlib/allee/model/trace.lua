@@ -9,6 +9,10 @@ local trace = {}
 
 trace.MOST_PATHS = 1024
 
+--- The graph that a function is being traced into, while that function runs.
+---@type userdata?
+trace.graph = nil
+
 ---@class Traced
 ---@field nodes? integer[]
 ---@field called? table<function, true> the Lua functions that ran
@@ -81,6 +85,13 @@ function trace.part(graph, definition, part, pinned)
     return nodes
   end
 
+  local outer = trace.graph
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      trace.graph = outer
+    end,
+  })
+  trace.graph = graph
   traced.nodes = explore(0)
   return traced
 end
