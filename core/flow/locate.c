@@ -68,6 +68,8 @@ Hit locate_event(const Search *search, double *length, Standing *standing) {
   }
   double bernstein[POLY_MAX_DEGREE + 1], ends[POLY_MAX_DEGREE];
   bool clear = side * poly[0] - poly_swing(poly, degree, *length) > search->band;
+  if (!clear && poly_is_monotone(poly, degree, *length))
+    return walk(search, &(double){*length}, 1, length, standing);
   if (!clear) {
     poly_bernstein(poly, degree, *length, bernstein);
     clear = stays_clear(search, side, bernstein);

@@ -115,6 +115,7 @@ void orbit_start(Orbit *orbit, double time, const double *state, const double *p
   for (size_t j = 0; j < orbit->system->spec.param_count; j++)
     orbit->in[orbit->size + j] = params[j];
   *orbit->time = time;
+  orbit->time_lost = 0;
   orbit->status = ORBIT_DONE;
   orbit->report = (OrbitReport){0};
   orbit->settled = false;

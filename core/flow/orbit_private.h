@@ -83,7 +83,7 @@ struct Orbit {
   Evaluator *stepper; /* of the present dynamics' Taylor step or map, once needed */
   GuardState *guards;
   Pulse *pulses;
-  double next_pulse;
+  double next_pulse, time_lost;
   bool settled;   /* the events of the starting instant are done */
   bool disturbed; /* the state or field changed since the last step's end */
   Step step;

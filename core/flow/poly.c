@@ -33,6 +33,17 @@ void poly_derivative(const double *poly, size_t degree, double *out) {
     out[k - 1] = k * poly[k];
 }
 
+bool poly_is_monotone(const double *poly, size_t degree, double length) {
+  double slope[TERMS], side = poly[1] < 0 ? -1 : 1, least = 0;
+  poly_derivative(poly, degree, slope);
+  /* Horner's rule on intervals: the least that the slope's tail can be, going by its sign. */
+  for (size_t k = degree - 1; k > 0; k--) {
+    least = (least + side * slope[k]) * length;
+    least = least < 0 ? least : 0;
+  }
+  return side * slope[0] + least > 0;
+}
+
 void poly_bernstein(const double *poly, size_t degree, double length, double *out) {
   double scaled[TERMS], power = 1;
   for (size_t k = 1; k <= degree; k++) {

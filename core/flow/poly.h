@@ -2,6 +2,7 @@
 #ifndef ALLEE_FLOW_POLY_H
 #define ALLEE_FLOW_POLY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum { POLY_MAX_DEGREE = 32 };
@@ -26,6 +27,9 @@ double poly_swing(const double *poly, size_t degree, double s);
 
 /* Writes the `degree` coefficients of the derivative; `degree` is at least 1. */
 void poly_derivative(const double *poly, size_t degree, double *out);
+
+/* A quick test: true only if the polynomial does not turn in [0, length]. */
+bool poly_is_monotone(const double *poly, size_t degree, double length);
 
 /* The Bernstein coefficients on [0, length] of the polynomial less its constant term. The graph
  * lies between the least and the greatest of them. */

@@ -17,6 +17,9 @@ static void leave_guard(Orbit *orbit, size_t g, const double *slopes) {
     slope = poly[1];
   if (fabs(slopes[g]) <= noise || slope * guard->standing.side < 0)
     slope = 0;
+  /* An interpolant's slope is better than a callback's difference quotient, unless it is tiny. */
+  if (orbit->step.interpolated && fabs(poly[1] - slope) < 1e-3 * fabs(slope))
+    slope = poly[1];
   if (orbit->step.interpolated)
     poly[2] += poly[1] - slope;
   poly[0] = 0;
@@ -71,12 +74,12 @@ static bool search_guards(Orbit *orbit) {
 }
 
 /* Shortens the step to where a population first reaches zero, and returns which; else SIZE_MAX. */
-static size_t search_extinction(Orbit *orbit) {
+static size_t search_extinction(Orbit *orbit, const double *ends) {
   Piece *piece = &orbit->step.piece;
   size_t extinct = SIZE_MAX;
   for (size_t i = 0; i < orbit->dimension; i++) {
     const double *poly = piece->state + i * (piece->degree + 1);
-    double end = poly_value(poly, piece->degree, piece->length);
+    double end = extinct == SIZE_MAX ? ends[i] : poly_value(poly, piece->degree, piece->length);
     bool steep = poly[0] + poly[1] * piece->length < 0;
     /* A steep fall that ends above zero is a decay, unless it has turned to rise again. */
     if (end >= 0 && !(steep && end > poly_value(poly, piece->degree, 0.99 * piece->length)))
@@ -102,20 +105,32 @@ static void return_to_surface(Orbit *orbit) {
       orbit->in[i] -= multiple * gradient[i];
 }
 
-static void move_to_end(Orbit *orbit, double full_length) {
+/* What rounding takes from an event's time is added to the next one's: on a periodic orbit it
+ * would be the same each time, and add up. */
+static void cut_time(Orbit *orbit) {
   const Piece *piece = &orbit->step.piece;
+  double elapsed = piece->unit * piece->length + orbit->time_lost, cut = piece->time + elapsed;
+  if (orbit->sense * (orbit->step.end - cut) <= 0)
+    return;
+  if (orbit->sense * (cut - piece->time) < 0)
+    cut = piece->time;
+  orbit->time_lost = elapsed - (cut - piece->time);
+  *orbit->time = cut;
+  orbit->disturbed = true;
+}
+
+static void move_to_end(Orbit *orbit, double *ends, double full_length) {
+  const Piece *piece = &orbit->step.piece;
+  *orbit->time = orbit->step.end;
+  if (piece->length < full_length) {
+    piece_state(piece, piece->length, orbit->size, ends);
+    cut_time(orbit);
+  }
   for (size_t i = 0; i < orbit->size; i++) {
-    double value = poly_value(piece->state + i * (piece->degree + 1), piece->degree, piece->length);
     if (i < orbit->dimension)
-      orbit->stepping.last_change[i] = value - orbit->in[i];
-    orbit->in[i] = value;
+      orbit->stepping.last_change[i] = ends[i] - orbit->in[i];
+    orbit->in[i] = ends[i];
   }
-  double end = orbit->step.end, cut = piece->time + piece->unit * piece->length;
-  if (piece->length < full_length && orbit->sense * (end - cut) > 0) {
-    end = cut;
-    orbit->disturbed = true;
-  }
-  *orbit->time = end;
   if (orbit->dynamics->sliding != NOT_SLIDING)
     return_to_surface(orbit);
 }
@@ -123,10 +138,11 @@ static void move_to_end(Orbit *orbit, double full_length) {
 bool search_and_move(Orbit *orbit) {
   const Piece *piece = &orbit->step.piece;
   bool positive = orbit->system->spec.positive;
-  double full_length = piece->length;
-  size_t extinct = positive ? search_extinction(orbit) : SIZE_MAX;
+  double full_length = piece->length, *ends = orbit->spare;
+  piece_state(piece, full_length, orbit->size, ends);
+  size_t extinct = positive ? search_extinction(orbit, ends) : SIZE_MAX;
   bool hit = orbit->dynamics->guard_count > 0 && search_guards(orbit);
-  move_to_end(orbit, full_length);
+  move_to_end(orbit, ends, full_length);
   for (size_t i = 0; positive && i < orbit->dimension; i++)
     if (orbit->in[i] < 0)
       orbit->in[i] = 0;

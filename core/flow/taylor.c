@@ -19,7 +19,7 @@ static const double UNBOUNDED_LENGTH = 0x1p30, OVERFLOW_RESCALING = 0x1p-40;
 
 /* Higher than Jorba and Zou's -ln(tol)/2: short series leave most of a processor idle. */
 static size_t order_for(double tol) {
-  double order = 2 * ceil((4 - 0.55 * log(tol)) / 2);
+  double order = 2 * ceil((3 - 0.5 * log(tol)) / 2);
   return (size_t)fmin(fmax(order, 8), 24);
 }
 
@@ -57,7 +57,7 @@ static LogSize max_log(LogSize a, LogSize b) { return a > b ? a : b; }
 
 /* The step at which a term of degree `power` uses up `room`, the log of allowance over term. */
 static double length_for(LogSize room, size_t power, double tol) {
-  double exponent = ((double)room + (double)(log_size(tol) - LOG_ONE)) / (double)power;
+  double exponent = ((double)room + (double)(log_size(tol) - LOG_ONE)) * (1 / (double)power);
   return from_log_size(LOG_ONE + (LogSize)exponent);
 }
 
@@ -78,10 +78,10 @@ static inline LogSize group_term(const double *rows, size_t count, size_t order,
   return largest;
 }
 
-/* For a series that starts at or near zero, the scale is the size it reaches within the step. */
-static void weigh_carefully(Evidence *evidence, const double *rows, size_t count, LogSize scale,
+/* For a series that starts at or near zero, the scale is the size it reaches within the step.
+ * Returns 0 if no term can serve as a scale. */
+static double careful_length(const double *rows, size_t count, size_t order, double tol, LogSize scale,
                             const LogSize last[2]) {
-  size_t order = evidence->order;
   double longest = 0;
   for (size_t j = 0; j + 4 <= order; j++) {
     LogSize term = j ? group_term(rows, count, order, j) : scale;
@@ -91,17 +91,14 @@ static void weigh_carefully(Evidence *evidence, const double *rows, size_t count
     double length = INFINITY;
     for (size_t i = 0; i < 2; i++)
       if (last[i])
-        length = smaller(length, length_for(term - last[i], order - 1 + i - j, evidence->tol));
+        length = smaller(length, length_for(term - last[i], order - 1 + i - j, tol));
     longest = larger(longest, length);
   }
-  if (longest > 0)
-    evidence->length = smaller(evidence->length, longest);
-  else
-    evidence->blind = true;
+  return longest;
 }
 
 /* Weighs `count` series that share one scale, which is at least `floor`. */
-static inline void weigh(Evidence *evidence, const double *rows, size_t count, double floor) {
+static inline __attribute__((always_inline)) void weigh(Evidence *evidence, const double *rows, size_t count, double floor) {
   size_t order = evidence->order;
   LogSize scale = max_log(group_term(rows, count, order, 0), log_size(floor));
   LogSize last[2] = {group_term(rows, count, order, order - 1),
@@ -111,7 +108,9 @@ static inline void weigh(Evidence *evidence, const double *rows, size_t count, d
   } else if (!last[0] && !last[1]) {
     evidence->blind = true;
   } else if (evidence->careful) {
-    weigh_carefully(evidence, rows, count, scale, last);
+    double length = careful_length(rows, count, order, evidence->tol, scale, last);
+    evidence->blind = evidence->blind || length == 0;
+    evidence->length = length > 0 ? smaller(evidence->length, length) : evidence->length;
   } else {
     scale = max_log(scale, log_size(NEGLIGIBLE));
     for (size_t i = 0; i < 2; i++)
@@ -120,7 +119,7 @@ static inline void weigh(Evidence *evidence, const double *rows, size_t count, d
   }
 }
 
-static inline Evidence gather(const Orbit *orbit, bool careful) {
+static inline __attribute__((always_inline)) Evidence gather(const Orbit *orbit, bool careful) {
   const Step *step = &orbit->step;
   size_t order = step->piece.degree, stride = order + 1, n = orbit->dimension;
   Evidence evidence = {.order = order,
@@ -251,7 +250,7 @@ StepOutcome taylor_step(Orbit *orbit, double stop) {
     return STEP_STALLED;
   /* Taking the step from the rounded end keeps time free of accumulated error. */
   orbit->step.end = step < remaining ? time + orbit->sense * step : stop;
-  orbit->step.piece.length = (orbit->step.end - time) / orbit->step.piece.unit;
+  orbit->step.piece.length = (orbit->step.end - time) * (1 / orbit->step.piece.unit);
   orbit->step.horizon = smaller(natural / unit, LONGEST_IN_UNITS);
   orbit->stepping.last_step = orbit->stepping.inner_step = step;
   orbit->stepping.work++;

@@ -18,6 +18,13 @@ test.case("exact numbers read back, whatever their bits", function()
     local value = string.unpack("d", string.pack("i8", math.random(0)))
     test.ok(value - value ~= 0 or tonumber(format.exact(value)) + 0.0 == value)
   end
+  for _ = 1, 20000 do
+    local value = (math.random() - 0.5) * 10 ^ math.random(-5, 16)
+    local short = ("%.12g"):format(value)
+    test.equal(tonumber(format.exact(value)), value)
+    test.equal(tonumber(format.exact(tonumber(short) + 0.0)), tonumber(short))
+    test.ok(#format.exact(tonumber(short) + 0.0) <= #short or math.abs(value) >= 1e11, short)
+  end
   test.equal(format.exact(0.1), "0.1")
   test.equal(format.exact(0.1 + 0.2), "0.30000000000000004")
 end)

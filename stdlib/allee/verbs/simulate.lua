@@ -1,6 +1,8 @@
 local Model = require "allee.model.class"
+local compile = require "allee.model.compile"
 local definition = require "allee.model.definition"
 local errors = require "allee.util.errors"
+local lists = require "allee.util.lists"
 local object = require "allee.model.object"
 local options = require "allee.util.options"
 local runs = require "allee.model.runs"
@@ -11,6 +13,7 @@ local OPTIONS = stepping.options {
   keep = { options.one_of { "all", "final" }, "all" },
   every = { options.positive },
   max_steps = { options.whole(1) },
+  stop = { options.callable },
 }
 
 local MOST_SAMPLES = 1e8
@@ -38,6 +41,22 @@ local function read_span(model, time, opts)
     errors.raise("every = %g would store over %g numbers: sample less often", opts.every, MOST_SAMPLES)
   end
   return from, to
+end
+
+--- Compiles a model with one more impulse, which stops it.
+---@param model Model
+---@param start number[]
+---@param from number
+---@param opts table
+---@return Compiled
+local function compile_stopping(model, start, from, opts)
+  if model.kind == "map" then
+    errors.raise "a map crosses nothing between its steps, so it takes no 'stop'"
+  end
+  local impulses = lists.extend(lists.copy(model._definition.spec.impulses), { { when = opts.stop, stop = true } })
+  local stopping = require "allee.model.derive"(model, { impulses = impulses })
+  stopping._definition.impulses[#impulses].guard.label = "'stop'"
+  return compile(stopping, { engine = opts.engine, state = start, time = from })
 end
 
 local warned_of_compiler = false
@@ -70,6 +89,7 @@ end
 ---   tol = 1e-10    relative error of one step
 ---   keep = "all"   "final" stores only the last state and the latest event, in constant memory
 ---   every          the spacing of the columns; by default they hold the end of each step
+---   stop           a function like `when` of an impulse; the run ends where it first crosses zero
 ---   method         "taylor", or one of GSL's: "rk8pd", "rkf45", "rkck", "rk4", "rk2", "msadams",
 ---                  "msbdf", "bsimp", "rk4imp", "rk2imp", "rk1imp"
 ---   engine         "native", "interpreted" or "callback"
@@ -89,7 +109,7 @@ function Model:simulate(start, time, opts)
   opts = options.read(opts, "simulate", OPTIONS)
   start = states.read_start(self, start)
   local from, to = read_span(self, time, opts)
-  local run, report = runs.compute(self, start, from, to, opts)
+  local run, report = runs.compute(self, start, from, to, opts, opts.stop and compile_stopping(self, start, from, opts))
   warn_of_doubts(run, report, opts)
   for _, event in ipairs(to < from and #self._definition.impulses > 0 and run.events or {}) do
     if event.kind == "impulse" then
