@@ -45,7 +45,7 @@ for _, row in ipairs {
   { "m:simulate({ 1, 1 }, '1')", "time" },
   { "m:simulate({ 1, 1 }, 1, { toll = 1e-9 })", "did you mean 'tol'" },
   { "m:simulate({ 1, 1 }, 1, { tol = 0 })", "tol" },
-  { "m:simulate({ 1, 1 }, 1, { method = 'rk8' })", "rk8pd" },
+  { "m:simulate({ 1, 1 }, 1, { method = 'rk8p' })", "did you mean 'rk8pd'" },
   { "m:simulate({ 1, 1 }, 1, { every = 1e-12 })", "sample less often" },
   { "m:simulate({ 1, 1 }, 1)(2)", "covers t = 0 to 1" },
   { "ode({ positive = true }):simulate({ -1, 1 }, 1)", "positive" },

@@ -8,7 +8,7 @@ local SCRIPT = [[
     io.write(run.stats.engine, " ", run.final.x, " ")
   end
 ]]
-local NATIVE = "native 16.0 native 81.0 "
+local NATIVE = "native 16 native 81 "
 
 -- A compiler that counts its calls in a file.
 local function workshop()
