@@ -10,7 +10,7 @@
 
 #include <stddef.h>
 
-enum { LIFT_MAX_DEGREE = 4, LIFT_MAX_PARAMS = 4 };
+enum { LIFT_MAX_DEGREE = 6, LIFT_MAX_PARAMS = 4 };
 
 /* All zeros is no lift. */
 typedef struct {

@@ -2,8 +2,8 @@
  *
  * The perturbed orbit meets the surface after a delay d(e), with d(0) = 0. It is moved on by d(e)
  * in the old field, the event takes place, and it is moved back by d(e) in the new field. At
- * degree 1 this is the saltation matrix. A Runge-Kutta step of order p errs by a multiple of
- * d(e)^(p+1), so in arithmetic truncated at degree p it is exact. */
+ * degree 1 this is the saltation matrix. Euler's method extrapolated to order p errs by a multiple
+ * of d(e)^(p+1), so in arithmetic truncated at degree p it is exact. */
 #include "core/flow/orbit_private.h"
 
 #include <string.h>
@@ -28,18 +28,28 @@ static void displacement(Orbit *orbit, const double *delays, double sign, double
   }
 }
 
-/* One step of Euler's method at degree 1, and of the classical Runge-Kutta method above it. */
+/* The weight of Euler's method in `parts` steps, when those in 1 to `degree` steps are extrapolated. */
+static double extrapolation_weight(size_t parts, size_t degree) {
+  double weight = 1;
+  for (size_t other = 1; other <= degree; other++)
+    weight *= other == parts ? 1 : (double)parts / ((double)parts - (double)other);
+  return weight;
+}
+
 static void flow_by(Orbit *orbit, const double *delays, double sign) {
-  static const double NODES[] = {0.5, 0.5, 1, 0}, WEIGHTS[] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
-  size_t size = orbit->size, stages = orbit->options.lift.degree == 1 ? 1 : 4;
+  size_t size = orbit->size, degree = orbit->options.lift.degree;
   double *start = orbit->stages, *sum = start + size, *stage = sum + size;
   memcpy(start, orbit->in, size * sizeof *start);
   memcpy(sum, orbit->in, size * sizeof *sum);
-  for (size_t s = 0; s < stages; s++) {
-    displacement(orbit, delays, sign, stage);
-    for (size_t i = orbit->dimension; i < size; i++) {
-      sum[i] += (stages == 1 ? 1 : WEIGHTS[s]) * stage[i];
-      orbit->in[i] = start[i] + NODES[s] * stage[i];
+  for (size_t parts = 1; parts <= degree; parts++) {
+    double weight = extrapolation_weight(parts, degree);
+    memcpy(orbit->in, start, size * sizeof *start);
+    for (size_t part = 0; part < parts; part++) {
+      displacement(orbit, delays, sign / (double)parts, stage);
+      for (size_t i = orbit->dimension; i < size; i++) {
+        orbit->in[i] += stage[i];
+        sum[i] += weight * stage[i];
+      }
     }
   }
   memcpy(orbit->in, sum, size * sizeof *sum);

@@ -1,0 +1,228 @@
+--- The two ways to find a cycle from a state: to follow the orbit until it settles, or to take it as a guess.
+local format = require "allee.util.format"
+local lists = require "allee.util.lists"
+local outcome = require "allee.model.outcome"
+local polish = require "allee.cycle.polish"
+local returns = require "allee.cycle.returns"
+local setting = require "allee.cycle.setting"
+local states = require "allee.model.states"
+
+local search = {}
+
+search.MOST_ORDER = 64
+search.STEPS = 200000 -- how long an orbit is given to settle
+
+local FAR_END = 1e100
+local FIRST_STEPS = 60
+local MOST_NUMBERS = 1e5 -- steps times variables in one recording
+local SAMPLED_STEP_COST = 20 -- in Taylor steps
+local NEAR, NEARER, TRIES = 0.02, 0.2, 3 -- which returns are polished: those near, and nearer than the last tried
+local LINEAR = 0.1 -- the share of a cycle's attraction that nonlinear terms may have where the orbit is
+local GUESS_ORDERS, GUESSES = 32, 6
+
+--- The state of a search along one orbit.
+---@class Watch
+---@field setting Setting
+---@field most_order integer
+---@field least number[] of each variable so far
+---@field greatest number[]
+---@field sizes? number[] the largest modulus of each in the latest recording
+---@field spiral? boolean whether the latest polishing headed for a point
+
+--- A size for each variable: its range, unless that is lost in its value.
+---@param least number[]
+---@param greatest number[]
+---@return number[]
+local function scales_of(least, greatest)
+  return lists.map(least, function(low, j)
+    local scale = math.max(greatest[j] - low, 1e-6 * math.abs(low))
+    return scale > 0 and scale or 1
+  end)
+end
+
+--- Takes in the range of a recording, and tells whether the orbit has come to rest: each variable is constant, or
+--- negligible and still shrinking.
+---@param watch Watch
+---@param track userdata
+---@return boolean
+local function take_range(watch, track)
+  local least, greatest = track:extent()
+  local resting, sizes, still = true, {}, 100 * watch.setting.opts.tol
+  for j, low in ipairs(least) do
+    watch.least[j], watch.greatest[j] = math.min(watch.least[j], low), math.max(watch.greatest[j], greatest[j])
+    sizes[j] = math.max(-low, greatest[j])
+    local fading = watch.sizes and sizes[j] <= math.min(watch.sizes[j] / 2, still * (watch.greatest[j] - watch.least[j]))
+    resting = resting and (fading or sizes[j] < 1e-250 or greatest[j] - low <= still * sizes[j])
+  end
+  watch.sizes = sizes
+  return resting
+end
+
+--- Whether the orbit that gave a cycle's guess is bound to tend to it.
+---@param newton table
+---@return boolean
+local function has_captured(newton)
+  if newton.neutral or newton.first < 1e-14 then
+    return true
+  end
+  local attraction = (1 - newton.radius) / newton.clearance
+  return attraction > 0 and (newton.first < 1e-9 or newton.first < NEAR and newton.second <= LINEAR * attraction * newton.first)
+end
+
+--- Polishes the nearest returns of a recording. At the `last` chance, any stable cycle close by will do.
+---@param watch Watch
+---@param track userdata
+---@param last boolean
+---@return Found?
+local function try_returns(watch, track, last)
+  local self, scales = watch.setting, scales_of(watch.least, watch.greatest)
+  local bound, tries, previous = NEAR, 0, 0
+  for _, candidate in ipairs(returns.list(self, track, true, scales, watch.most_order)) do
+    bound, previous = candidate.order > previous and bound or NEAR, candidate.order
+    if candidate.distance < bound and tries < TRIES then
+      local found, newton = polish.run(self, returns.cut(self, track, candidate, scales), scales, not last)
+      if found and (has_captured(newton) or last and newton.radius < 1 and newton.first < NEAR and newton.second < newton.first / 2) then
+        return found
+      end
+      watch.spiral = tries > 0 and watch.spiral or tries == 0 and newton and newton.shrinkage < 0.8 and not self.period
+      bound, tries = NEARER * candidate.distance, tries + 1
+    end
+  end
+end
+
+---@param model Model
+---@param state number[]
+---@return string
+local function rest_reason(model, state)
+  return ("the orbit tends to the equilibrium %s"):format(format.value(states.new(model, state)))
+end
+
+--- Why an orbit cannot be followed further; nil if it can.
+---@param model Model
+---@param report table
+---@param time number
+---@return string?
+function search.end_reason(model, report, time)
+  if report.status == "stopped" then
+    return ("an impulse stops the orbit at t = %s"):format(format.number(time, 8))
+  end
+  return outcome.message(model, report, time) or time >= FAR_END and "the orbit never comes back" or nil
+end
+
+--- The cycle that an orbit tends to.
+---@param self Setting
+---@param start number[]
+---@param limits? { steps?: number, order?: integer, resting?: boolean } `resting` takes a forced equilibrium for a cycle
+---@return Found?
+---@return string? reason
+---@return number[]? state where the orbit was left, if it might yet settle
+function search.attractor(self, start, limits)
+  limits = limits or {}
+  local model, period = self.model, self.period
+  local watch = { setting = self, least = lists.copy(start), greatest = lists.copy(start) }
+  watch.most_order = limits.order or search.MOST_ORDER
+  local state, elapsed, budget = start, 0, limits.steps or search.STEPS
+  local most_steps = math.max(math.floor(MOST_NUMBERS / (#start + 2)), 4 * watch.most_order)
+  local steps, span = FIRST_STEPS, period and 8 * period or FAR_END
+  while budget > 0 do
+    local track, report, time = setting.record(self, state, span, period and 16 * most_steps or steps)
+    local reason = search.end_reason(model, report, elapsed + time)
+    if reason or period and report.status ~= "done" then
+      return nil, reason or "one period of the forcing takes too many steps"
+    end
+    local work = report.steps * ((model.kind == "map" or lists.find(report.methods, "taylor") and #report.methods == 1) and 1 or SAMPLED_STEP_COST)
+    state, elapsed, budget = track:at(time), elapsed + time, budget - math.max(work, FIRST_STEPS)
+    if take_range(watch, track) and model.kind ~= "map" and not (period and limits.resting) then
+      return nil, rest_reason(model, state)
+    end
+    local found = try_returns(watch, track, budget <= 0)
+    if found and period and model.kind ~= "map" and not limits.resting and polish.amplitude(found.survey) < 100 * self.opts.tol then
+      return nil, rest_reason(model, found.survey.state)
+    elseif found then
+      return found
+    end
+    steps = math.min(4 * steps, most_steps)
+    span = period and (3 * report.steps < most_steps and 3 * span or span) or math.min(3 * time, FAR_END)
+  end
+  local reason = watch.spiral and "the orbit spirals slowly inward, and has met no cycle by t = %s"
+    or "the orbit has not settled on a cycle by t = %s: it may be chaotic or quasi-periodic, or need a longer 'transient'"
+  return nil, reason:format(format.number(elapsed, 3)), state
+end
+
+--- The returns to a start that are worth polishing, the likeliest first.
+---@param self Setting
+---@param start number[]
+---@param order? integer
+---@return userdata track
+---@return Return[]
+---@return number[] scales
+local function guesses(self, start, order)
+  local most, steps, span = order or GUESS_ORDERS, FIRST_STEPS, FAR_END
+  if self.period then
+    steps, span = MOST_NUMBERS, most * self.period
+  end
+  while true do
+    local track, report, time = setting.record(self, start, span, math.floor(steps))
+    local least, greatest = track:extent()
+    if report.cause then -- the end of a runaway says nothing of the cycle's size
+      least, greatest = setting.record(self, start, time / 2 // (self.period or time / 2) * (self.period or time / 2), math.floor(steps)):extent()
+    end
+    local scales = lists.map(scales_of(least, greatest), function(scale, j)
+      return math.max(scale, (self.period or track:count() > 1) and math.abs(start[j]) or 0)
+    end)
+    local found = lists.filter(returns.list(self, track, false, scales, most), function(candidate)
+      return not order or candidate.order == order
+    end)
+    local spent = self.period or search.end_reason(self.model, report, time) or steps * (#start + 2) > MOST_NUMBERS
+    if spent or #found >= (order and 1 or GUESS_ORDERS // 2) then
+      table.sort(found, function(a, b)
+        local first, second = (a.distance + 1e-9) * a.order ^ 2, (b.distance + 1e-9) * b.order ^ 2
+        return first < second or first == second and a.to + a.from < b.to + b.from
+      end)
+      return track, found, scales
+    end
+    steps, span = 4 * steps, math.min(4 * time, FAR_END)
+  end
+end
+
+--- The cycle that repels orbits near a state, found with time reversed.
+---@param self Setting
+---@param start number[]
+---@return Found?
+local function repeller(self, start)
+  local compiled = self.compiled
+  if self.period or #compiled.impulses > 0 then
+    return nil
+  end
+  compiled.cache.reversed = compiled.cache.reversed or setting.variant(self.model, compiled, {
+    field = lists.map(compiled.field, function(node)
+      return compiled.graph:apply("NEG", node)
+    end),
+  })
+  local back = search.attractor(lists.copy(self, { system = compiled.cache.reversed }), start, { steps = search.STEPS / 10 })
+  local arc = back and back.shooting:arc(1)
+  return back and polish.run(self, returns.retrace(self, back.shooting:at(arc.to / 2), back.survey.period, back.scales), back.scales)
+end
+
+--- The cycle, stable or not, that passes near a state.
+---@param self Setting
+---@param start number[]
+---@param order? integer
+---@return Found?
+---@return string? reason
+function search.near(self, start, order)
+  local track, candidates, scales = guesses(self, start, order)
+  for k = 1, math.min(#candidates, GUESSES) do
+    local found = polish.run(self, returns.cut(self, track, candidates[k], scales), scales)
+    if found then
+      return found
+    end
+  end
+  local found = repeller(self, start)
+  if found then
+    return found
+  end
+  return nil, #candidates == 0 and "the orbit from this guess does not come back" or "Newton's method finds no cycle from this guess"
+end
+
+return search
