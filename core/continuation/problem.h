@@ -31,8 +31,8 @@ struct Problem {
   /* How large a change in each unknown but the last counts as 1, near u. All are positive. */
   void (*scales)(Problem *self, const double *u, double *scales);
 
-  /* Optional; called before each step, the first included. It may renew a phase condition or a
-   * mesh, moving u and its tangent to match. Returns whether F has changed. */
+  /* Optional; called on the first guess and before each step. It may renew a phase condition or
+   * a mesh, moving u and its tangent to match. Returns whether F has changed. */
   bool (*settle)(Problem *self, double *u, double *tangent);
 };
 

@@ -16,4 +16,14 @@ static inline void **bind_new_problem(lua_State *L, const BindClass *kind) {
   return handle;
 }
 
+/* The problem behind such a handle, or behind a table { size, test_count, limit_count, tolerance,
+ * evaluate, inspect, scales, settle } as `allee.continuation.leg` describes. Pushes its owner. */
+Problem *bind_problem(lua_State *L, int index);
+
+/* Must precede each use of a problem: where on the stack its table is, and a list for records. */
+void bind_attach_problem(lua_State *L, Problem *problem, int table, int records);
+
+/* Pushes a sample's record: a list of numbers, or whatever a table's `inspect` returned. */
+void bind_push_record(const Problem *problem, lua_State *L, const double *record);
+
 #endif

@@ -1,0 +1,115 @@
+--- Names the bifurcations of equilibria and fixed points, and gives their normal-form coefficients.
+local coefficients = require "allee.normal.coefficients"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+
+local classify = {}
+
+--- A term this much smaller than its rivals is zero; the second is for derivatives by differences.
+local NEGLIGIBLE, ROUGHLY_NEGLIGIBLE = 1e-8, 1e-4
+
+--- Copies some fields of a normal form, if there is one, to a special point.
+---@param special table
+---@param form? table
+---@param ... string
+---@return table special
+local function take(special, form, ...)
+  for _, name in ipairs(form and { ... } or {}) do
+    special[name] = form[name]
+  end
+  return special
+end
+
+--- The special point of a known kind, with its coefficients.
+---@param kind string
+---@param source Source
+---@param critical? Complex the eigenvalue, if the kind does not fix it
+---@return table
+function classify.describe(kind, source, critical)
+  local special = { kind = kind }
+  if kind == "hopf" then
+    special.omega = critical.im
+    return take(special, coefficients.hopf(source, critical.im), "l1", "supercritical")
+  elseif kind == "neimark-sacker" then
+    special.theta = math.atan(critical.im, critical.re)
+    return take(special, coefficients.neimark_sacker(source, special.theta), "coefficient", "supercritical", "resonance")
+  elseif kind == "flip" then
+    return take(special, coefficients.flip(source), "coefficient", "supercritical")
+  elseif kind == "pitchfork" or kind == "cusp" then
+    take(special, coefficients.cusp(source), "coefficient")
+    if kind == "pitchfork" and special.coefficient then
+      special.supercritical = special.coefficient < 0
+    end
+    return special
+  end
+  return take(special, coefficients.fold(source), "coefficient")
+end
+
+--- Tells a transcritical point from a pitchfork by the terms u p, u^2 and u^3 on the centre manifold,
+--- each at the scales of the job.
+---@param job ContinuationJob
+---@param source Source
+---@return table
+local function crossing(job, source)
+  local terms = coefficients.sotomayor(source, job.index)
+  if not terms then
+    return { kind = "degenerate", reason = "more than one eigenvalue is critical" }
+  end
+  local length = 1 / linalg.norm(lists.map(terms.V, function(entry, i)
+    return entry / job.scales[i]
+  end))
+  local linear = math.abs(terms.crossing) * (job.hi - job.lo)
+  local square, cube = math.abs(terms.quadratic) * length, math.abs(terms.reduced_cubic) * length ^ 2
+  local negligible = job.compiled.traced and NEGLIGIBLE or ROUGHLY_NEGLIGIBLE
+  if square > negligible * math.max(cube, linear / 100) then
+    return classify.describe("transcritical", source)
+  elseif cube > negligible * linear / 100 then
+    return classify.describe("pitchfork", source)
+  end
+  return { kind = "degenerate", reason = "branches cross, but the quadratic and cubic terms vanish" }
+end
+
+--- A Hopf point, flip or Neimark-Sacker point, or several at once, as symmetry brings about.
+---@param source Source
+---@param critical Complex[] one of each conjugate pair
+---@return table
+local function oscillation(source, critical)
+  local kind = not source.is_map and "hopf" or critical[1].im == 0 and "flip" or "neimark-sacker"
+  local special = classify.describe(kind, source, critical[1])
+  if #critical > 1 then
+    return { kind = kind, omega = special.omega, theta = special.theta, multiplicity = #critical }
+  end
+  return special
+end
+
+--- What an event on a branch of equilibria is, if anything.
+---@param job ContinuationJob
+---@param source Source
+---@param event { turn: boolean?, branch: boolean?, jump: boolean? }
+---@param vanishing Complex[] the eigenvalues whose tests vanish
+---@return table?
+function classify.event(job, source, event, vanishing)
+  local rotating, still = {}, 0
+  local size = 0
+  for i, row in ipairs(source.jacobian) do
+    size = math.max(size, math.abs(row[i]))
+  end
+  for _, z in ipairs(vanishing) do
+    local real = math.abs(z.im) <= 1e-12 * size
+    if real and (not source.is_map or z.re > 0) then
+      still = still + 1
+    elseif real or z.im > 0 then
+      rotating[#rotating + 1] = real and { re = z.re, im = 0 } or z
+    end
+  end
+  if still > 1 and not event.turn then
+    return { kind = "degenerate", reason = ("%d eigenvalues cross together"):format(still), multiplicity = still }
+  elseif event.branch then
+    return event.turn and classify.describe("pitchfork", source) or crossing(job, source)
+  elseif event.turn then
+    return classify.describe("fold", source)
+  end
+  return rotating[1] and not event.jump and oscillation(source, rotating) or nil
+end
+
+return classify
