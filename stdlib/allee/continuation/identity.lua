@@ -90,4 +90,24 @@ function identity.find_special(job, list, sighting)
   end
 end
 
+--- Whether a special point of equilibria has been seen at a state and a value of the parameter.
+---@param job ContinuationJob
+---@param list Sighting[]
+---@param state number[]
+---@param value number
+---@return boolean
+function identity.is_near_special(job, list, state, value)
+  for _, known in ipairs(list) do
+    local special = known.special
+    local near = special.of == "equilibrium" and math.abs(special.value - value) <= SAME_SINGULAR_VALUE * (job.hi - job.lo)
+    for i, scale in ipairs(job.scales) do
+      near = near and math.abs(special.state[i] - state[i]) <= SAME_SPECIAL_KEY * scale
+    end
+    if near then
+      return true
+    end
+  end
+  return false
+end
+
 return identity

@@ -23,6 +23,7 @@ local jobs = {}
 ---@field centres number[] and a typical value
 ---@field lower? number[] the box
 ---@field upper? number[]
+---@field driven? boolean the model has impulses or depends on the time
 ---@field bounded? boolean branches end far outside the box, and at an edge that is 0
 ---@field cycles? table the module that starts branches of cycles, if they are wanted
 ---@field families? table<string, Family> of equilibria, by piece
@@ -86,7 +87,7 @@ local function add_functions(job)
     return inputs
   end
   function job.complete(fields, value, of)
-    fields.value, fields.of, fields.param = value + 0.0, fields.of or of, job.param
+    fields.value, fields.of, fields.param, fields.range = value + 0.0, fields.of or of, job.param, { job.lo, job.hi }
     fields.params = fields.params
       or parameters.nest(model._definition.params, lists.copy(model._param_values, { [job.index] = fields.value }))
     fields.state = states.new(model, table.move(fields.state, 1, n, 1, {}))
@@ -124,6 +125,32 @@ function jobs.new(model, verb, param, range, also)
   job.stops = lists.copy(job.marks)
   add_functions(job)
   return job
+end
+
+--- The model's own value of the parameter, which must be in the range but for rounding.
+---@param job ContinuationJob
+---@return number
+function jobs.own_value(job)
+  local value, slack = job.model._param_values[job.index], 1e-12 * (job.hi - job.lo)
+  if value < job.lo - slack or value > job.hi + slack then
+    errors.raise("the start has %s = %g, which is outside the range from %g to %g", job.param, value, job.lo, job.hi)
+  end
+  return math.max(job.lo, math.min(value + 0.0, job.hi))
+end
+
+--- Whether a model's long-term states are all cycles: it has impulses, or depends on the time.
+---@param job ContinuationJob
+---@return boolean
+function jobs.is_driven(job)
+  return job.model.kind == "impulsive" or require("allee.cycles.forcing").period(job.model, job.compiled) ~= nil
+end
+
+--- Gives the notes of a job as warnings.
+---@param job ContinuationJob
+function jobs.warn(job)
+  for _, note in ipairs(job.notes) do
+    errors.warn("%s", note)
+  end
 end
 
 --- Sets the scales from the box, where there is one, and from some states of interest.

@@ -48,6 +48,7 @@ local kernel = require "allee_kernel.continuation"
 ---@field direction? number[] by default the parameter rises
 ---@field one_way? boolean
 ---@field singular? boolean u is a branch point
+---@field unnamed? boolean and is yet to be listed as a special point
 ---@field first_step? number
 ---@field first? table a point to put before the first
 
@@ -88,6 +89,9 @@ return function(job, start, visit)
   }, job.compiled.graph)
   local points, status, limit, in_doubt = tracer:start(start.u, start.direction, start.singular)
   local last
+  if start.unnamed and points[1] then
+    points[1].event, points[1].branch, points[1].tests = true, true, {}
+  end
   while true do
     for _, raw in ipairs(points) do
       raw.family, raw.job, last = family, job, raw

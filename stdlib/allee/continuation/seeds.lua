@@ -1,0 +1,133 @@
+--- Finds an equilibrium on every branch in the box.
+local Algebra = require "allee.continuation.algebra"
+local equations = require "allee.continuation.equations"
+local errors = require "allee.util.errors"
+local identity = require "allee.continuation.identity"
+local jobs = require "allee.continuation.job"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local pieces = require "allee.continuation.pieces"
+local steady = require "allee.continuation.steady"
+
+local seeds = {}
+
+--- Shares of the range: a branch may enter it only just, and the ends themselves are often singular.
+local NEAR_ENDS = { 1.3e-6, 1 - 1.7e-6 }
+
+--- The search for folds expands a determinant, so it serves only small models, within so many boxes.
+local MOST_VARIABLES_FOR_FOLDS, FOLD_BUDGET = 4, 4000
+
+--- An equilibrium at one value of the parameter.
+---@class Seed
+---@field value number
+---@field state number[]
+---@field side? string
+---@field role? string
+---@field critical? string
+
+--- All equilibria at each mark and near each end. Those values become stops of the job.
+---@param job ContinuationJob
+---@param box? table
+---@return Seed[]
+function seeds.find(job, box)
+  for _, share in ipairs(NEAR_ENDS) do
+    jobs.add_mark(job, job.stops, jobs.value_at(job, share))
+  end
+  local found = {}
+  for _, value in ipairs(job.stops) do
+    local _, list = errors.collect_warnings(function()
+      return job.at(value):equilibria { box = box }
+    end)
+    for _, item in ipairs(list) do
+      if item.isolated == false and value ~= job.model._param_values[job.index] then
+        job.note "equilibria that are not isolated (lines of them) are left out"
+      elseif item.isolated ~= false and item.role ~= "boundary" then
+        found[#found + 1] = { value = value, state = item.state, side = item.side, role = item.role, critical = item.critical }
+      end
+    end
+    if list.method == "sampled" then
+      job.note "equilibria were found by sampling, so a branch may be missing"
+    end
+  end
+  return found
+end
+
+--- The start for a seed. A singular one is at a bifurcation if the parameter has the model's own value,
+--- and other seeds then serve; at any other value it is singular all along its branch.
+---@param job ContinuationJob
+---@param seed Seed
+---@return Start?
+function seeds.start(job, seed)
+  local inputs = job.inputs(seed.state, seed.value)
+  local piece = pieces.of(job, seed, inputs)
+  if seed.critical ~= "zero" and seed.critical ~= "+1" then
+    return steady.start(job, piece, inputs)
+  elseif lists.find(job.marks, seed.value) and seed.value ~= job.model._param_values[job.index] then
+    return steady.start(job, piece, inputs, equations.deflate(job, piece, inputs))
+  end
+end
+
+---@param algebra Algebra
+---@param rows integer[][]
+---@return integer
+local function determinant(algebra, rows)
+  local sum = algebra:number(#rows == 0 and 1 or 0)
+  for i, row in ipairs(rows) do
+    local minor = lists.map(rows, function(each)
+      return table.move(each, 2, #each, 1, {})
+    end)
+    table.remove(minor, i)
+    sum = algebra[i % 2 == 1 and "add" or "sub"](algebra, sum, algebra:mul(row[1], determinant(algebra, minor)))
+  end
+  return sum
+end
+
+--- Starts at the folds of a piece that the explorer has not met. A closed branch may fit between two
+--- marks, but it must turn somewhere.
+---@param explorer Explorer
+---@param piece Piece
+local function follow_folds_of(explorer, piece)
+  local job = explorer.job
+  local compiled, n = job.compiled, #job.scales
+  local residual = equations.residual(job, piece.field)
+  local slopes = linalg.matrix(compiled.graph:jacobian(residual, compiled.variables), n, n)
+  local roots = require "allee.equilibria.roots"(compiled, {
+    equations = lists.extend(lists.copy(residual), { determinant(Algebra.new(compiled.graph), slopes) }),
+    unknowns = lists.extend(lists.copy(compiled.variables), { job.node }),
+    inputs = job.inputs(job.centres, job.lo),
+    lower = lists.extend(lists.copy(job.lower), { job.lo }),
+    upper = lists.extend(lists.copy(job.upper), { job.hi }),
+    budget = FOLD_BUDGET,
+  })
+  for _, root in ipairs(roots) do
+    local value = root.point[n + 1]
+    local inputs = job.inputs(root.point, value)
+    local inside = pieces.of(job, piece, inputs).id == piece.id
+    if root.proven and inside and not identity.is_near_special(job, explorer.sightings, root.point, value) then
+      explorer:follow(steady.start(job, piece, inputs))
+      explorer:branch_out()
+    end
+  end
+end
+
+--- Follows the branches that no seed lay on, as far as they can be found by their folds.
+---@param explorer Explorer
+function seeds.follow_folds(explorer)
+  local job = explorer.job
+  if not job.compiled.traced or #job.scales > MOST_VARIABLES_FOR_FOLDS then
+    return
+  end
+  local known = { pieces.at(job.compiled, job.inputs(job.centres, job.marks[1]), {}) }
+  local seen = { [known[1].id] = true }
+  for _, path in ipairs(explorer.paths) do
+    local piece = path.family.piece
+    if piece and not piece.slide and not seen[piece.id] then
+      known[#known + 1], seen[piece.id] = piece, true
+    end
+  end
+  for _, piece in ipairs(known) do
+    follow_folds_of(explorer, piece)
+  end
+end
+
+return seeds
