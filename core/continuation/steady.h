@@ -3,8 +3,8 @@
  *
  * Test k is the k-th largest real part, or for a map (|m| - 1) / (|m| + 1) for the k-th largest
  * multiplier m. So a neutral saddle is no zero, and eigenvalues that cross together do not cancel.
- * The guards, which should be of size 1, follow as further tests. The record holds the real and imaginary part of each
- * eigenvalue, and then the guards. */
+ * The guards, which should be of size 1, follow as further tests. The record holds the real and
+ * imaginary part of each eigenvalue, and then the guards. */
 #ifndef ALLEE_CONTINUATION_STEADY_H
 #define ALLEE_CONTINUATION_STEADY_H
 

@@ -286,7 +286,8 @@ static void add_edge_zeros(Tracer *t) {
     if (test_is_limit(&t->corrector, k) || isnan(t->here->tests[k] + t->next->tests[k]))
       continue;
     if (at_end && before && !after && scan->signs[k] != 0)
-      *(Zero *)buffer_push(&scan->zeros, 1, sizeof(Zero)) = (Zero){t->next, k, scan->position, false};
+      *(Zero *)buffer_push(&scan->zeros, 1, sizeof(Zero)) =
+          (Zero){t->next, k, scan->position, false};
     if (at_start && !before && after) {
       buffer_push(&scan->zeros, 1, sizeof(Zero));
       Zero *zeros = scan->zeros.items;

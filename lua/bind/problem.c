@@ -88,14 +88,15 @@ Problem *bind_problem(lua_State *L, int index) {
     return problem;
   }
   Scripted *self = bind_scratch(L, 1, sizeof *self);
-  self->problem = (Problem){.size = (size_t)bind_number_field(L, index, "size", 0),
-                            .test_count = (size_t)bind_number_field(L, index, "test_count", 0),
-                            .limit_count = (size_t)bind_number_field(L, index, "limit_count", 0),
-                            .record_count = 1,
-                            .tolerance = bind_number_field(L, index, "tolerance", DEFAULT_TOLERANCE),
-                            .evaluate = evaluate_scripted,
-                            .inspect = inspect_scripted,
-                            .scales = scale_scripted};
+  self->problem =
+      (Problem){.size = (size_t)bind_number_field(L, index, "size", 0),
+                .test_count = (size_t)bind_number_field(L, index, "test_count", 0),
+                .limit_count = (size_t)bind_number_field(L, index, "limit_count", 0),
+                .record_count = 1,
+                .tolerance = bind_number_field(L, index, "tolerance", DEFAULT_TOLERANCE),
+                .evaluate = evaluate_scripted,
+                .inspect = inspect_scripted,
+                .scales = scale_scripted};
   self->problem.settle = lua_getfield(L, index, "settle") != LUA_TNIL ? settle_scripted : NULL;
   lua_pop(L, 1);
   luaL_argcheck(L, self->problem.size >= 2 && self->problem.limit_count <= self->problem.test_count,

@@ -93,7 +93,8 @@ static int start(lua_State *L) {
   return leave(L, tracer, graph, status);
 }
 
-/* tracer:advance(once) -> points, status, limit, in doubt. Goes on to the next event, or one step. */
+/* tracer:advance(once) -> points, status, limit, in doubt. Goes on to the next event, or one step.
+ */
 static int advance(lua_State *L) {
   bool once = lua_toboolean(L, 2);
   Graph *graph;
@@ -118,10 +119,11 @@ static int new_tracer(lua_State *L) {
   static const luaL_Reg METHODS[] = {{"start", start}, {"advance", advance}, {NULL, NULL}};
   static const BindClass CLASS = {TRACER, release_tracer, METHODS};
   lua_settop(L, 3);
-  TracerOptions options = {{bind_number_field(L, 2, "lo", 0), bind_number_field(L, 2, "hi", 1), NULL, 0},
-                           bind_number_field(L, 2, "first_step", 0),
-                           bind_number_field(L, 2, "max_step", 0),
-                           (size_t)bind_number_field(L, 2, "max_steps", 0)};
+  TracerOptions options = {
+      {bind_number_field(L, 2, "lo", 0), bind_number_field(L, 2, "hi", 1), NULL, 0},
+      bind_number_field(L, 2, "first_step", 0),
+      bind_number_field(L, 2, "max_step", 0),
+      (size_t)bind_number_field(L, 2, "max_steps", 0)};
   options.span.marks = numbers_field(L, 2, "marks", &options.span.mark_count);
   lua_createtable(L, KEPT_OWNER, 0);
   Problem *problem = bind_problem(L, 1);
@@ -182,10 +184,10 @@ static int new_steady(lua_State *L) {
   spec.upper = numbers_field(L, 2, "upper", &counts[2]);
   const double *places = numbers_field(L, 2, "unknowns", &spec.size);
   size_t *unknowns = bind_scratch(L, spec.size, sizeof *unknowns), n = spec.size;
-  bool fits = n >= 2 && input_count == spec.tape->input_count && counts[0] == n && spec.dimension < n &&
-              counts[1] == n - 1 && counts[2] == n - 1 &&
-              spec.tape->output_count ==
-                  n * n - 1 + spec.dimension * spec.dimension + spec.guard_count;
+  bool fits =
+      n >= 2 && input_count == spec.tape->input_count && counts[0] == n && spec.dimension < n &&
+      counts[1] == n - 1 && counts[2] == n - 1 &&
+      spec.tape->output_count == n * n - 1 + spec.dimension * spec.dimension + spec.guard_count;
   for (size_t i = 0; fits && i < n; i++) {
     fits = places[i] >= 1 && places[i] <= (double)input_count;
     unknowns[i] = fits ? (size_t)places[i] - 1 : 0;
