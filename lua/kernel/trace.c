@@ -2,7 +2,8 @@
  *
  * Lua's `math` functions reject symbols, and a model may hold them in any local or table. So none
  * is replaced. Instead the function runs in a coroutine with a debug hook: when a `math` function
- * is called on symbols, the hook hands it harmless numbers and then swaps its results for symbols. */
+ * is called on symbols, the hook hands it harmless numbers and then swaps its results for symbols.
+ */
 #include "core/base/interrupt.h"
 #include "lua/bind/symbol.h"
 
@@ -123,6 +124,19 @@ static int node(lua_State *L) {
   return 1;
 }
 
+/* choose(test, a, b) -> a where test > 0, and b elsewhere; on a symbol, one SELECT and no new path
+ */
+static int choose(lua_State *L) {
+  if (!symbol_is(L, 1)) {
+    lua_pushvalue(L, luaL_checknumber(L, 1) > 0 ? 2 : 3);
+    return 1;
+  }
+  const Trace *trace = trace_current(L);
+  Node test = symbol_node(L, trace, 1), a = symbol_node(L, trace, 2), b = symbol_node(L, trace, 3);
+  symbol_push(L, trace, graph_apply(trace->graph, OP_SELECT, test, a, b));
+  return 1;
+}
+
 static lua_Integer next_serial(lua_State *L) {
   lua_Integer serial = lua_tointeger(L, lua_upvalueindex(1)) + 1;
   lua_pushinteger(L, serial);
@@ -202,7 +216,8 @@ static void list_treatments(lua_State *L) {
 }
 
 int luaopen_allee_kernel_trace(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"symbol", symbol}, {"node", node}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {
+      {"symbol", symbol}, {"node", node}, {"choose", choose}, {NULL, NULL}};
   symbol_register(L);
   list_treatments(L);
   luaL_newlib(L, FUNCTIONS);

@@ -8,6 +8,7 @@ local MEMBERS = {
   ode = { "allee.model.constructors", "ode" },
   map = { "allee.model.constructors", "map" },
   filippov = { "allee.model.constructors", "filippov" },
+  choose = { "allee.model.choose" },
   load = { "allee.model.load" },
   terms = { "allee.terms" },
   control = { "allee.control" },
