@@ -14,6 +14,7 @@ local allee = {}
 ---   impulses   a list of { when = guard, direction = "rising" | "falling" | "both", jump = f },
 ---              { every = period, jump = f } or { at = times, jump = f }; stop = true may stand for
 ---              the jump, and the period may be a number, a parameter's name or a function of p
+---   aux        further columns for runs, as { total = function(x, y, p, t) return x + y end }
 ---   name       a title for plots and reports
 ---   start, time   what `simulate` uses when it is given none
 --- Example:

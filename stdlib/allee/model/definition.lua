@@ -38,6 +38,7 @@ local definition = {}
 ---@field functions table<string, Part> rhs, or step, or switch, below and above
 ---@field impulses ImpulseDefinition[]
 ---@field parts Part[] all of them
+---@field aux Auxiliary[] these are never traced, and so are not among the parts
 ---@field sources string[] the text of each chunk that holds one of its functions
 ---@field parent? Definition of the model it was made from
 ---@field traces table the cache of `allee.model.compile`
@@ -153,6 +154,7 @@ local function read_spec(form, given)
     positive = { options.boolean, false },
     start = { options.any },
     time = { definition.check_time },
+    aux = { options.table },
     impulses = form ~= "map" and { options.table, {} } or nil,
   }
   for _, name in ipairs(FUNCTIONS[form]) do
@@ -224,7 +226,8 @@ function definition.read(form, given)
   self.impulses = lists.map(spec.impulses or {}, function(impulse, number)
     return read_impulse(self, impulse, number)
   end)
-  for _, part in ipairs(self.parts) do
+  self.aux = spec.aux and require("allee.model.auxiliary").read(spec.aux, self.space) or {}
+  for _, part in ipairs(lists.extend(lists.copy(self.parts), self.aux)) do
     local text = definition.source_of(part.fn)
     self.sources[#self.sources + 1] = not lists.find(self.sources, text) and text or nil
   end

@@ -16,6 +16,7 @@ return function(model, changes, form)
   for _, field in ipairs(form and form ~= parent.form and FORM_FIELDS or {}) do
     spec[field] = nil
   end
+  spec.aux = not changes.vars and spec.aux or nil
   for field, value in pairs(changes) do
     spec[field] = value or nil
   end

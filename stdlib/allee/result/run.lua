@@ -21,6 +21,9 @@ local run = {}
 ---@field curve fun(points: integer): number[], number[][] the same, dense enough to draw
 ---@field sample fun(t: number): table
 ---@field events fun(): table[]
+---@field aux string[] the names of the model's aux quantities
+---@field aux_rows fun(name: string): number[] one of them at the times of `table`
+---@field aux_curve fun(name: string, t: number[], columns: number[][]): number[] and along a `curve`
 
 --- The names that a variable cannot have, since a run has fields or methods of those names.
 run.RESERVED = { "t", "final", "time", "events", "stats", "status", "message", "provenance", "plot", "save" }
@@ -52,18 +55,22 @@ function LAZY.events(self)
   return self._source.events()
 end
 
---- The names of the variables; a list variable has one.
+--- The names of the variables and aux quantities; a list variable has one.
 ---@param self table
 ---@return string[]
-local function variables(self)
-  return lists.keys(state.by_name(self._source.names, self._source.names))
+local function column_names(self)
+  return lists.extend(lists.keys(state.by_name(self._source.names, self._source.names)), self._source.aux)
 end
 
---- The column of a variable, or the columns of a list variable.
+--- The column of a variable or an aux quantity, or the columns of a list variable.
 ---@param self table
 ---@param name any
 ---@return table?
 local function column(self, name)
+  if lists.find(self._source.aux, name) then
+    self._rows.named[name] = self._rows.named[name] or self._source.aux_rows(name)
+    return self._rows.named[name]
+  end
   self._variables = rawget(self, "_variables") or state.by_name(self._source.names, self._source.names)
   return self._variables[name] and self._rows.named[name]
 end
@@ -119,8 +126,46 @@ end
 ---@param self table
 ---@return Table
 local function as_table(self)
-  local names = lists.extend({ "t" }, self._source.names)
-  return { names = names, columns = lists.extend({ self.t }, self._rows.columns) }
+  local names, columns = lists.extend({ "t" }, self._source.names), lists.extend({ self.t }, self._rows.columns)
+  for _, name in ipairs(self._source.aux) do
+    names[#names + 1], columns[#columns + 1] = name, self[name]
+  end
+  return { names = names, columns = columns }
+end
+
+--- A stand-in for a run, with some of its aux quantities as further variables.
+---@param self table
+---@param wanted string[]
+---@return table
+local function widened(self, wanted)
+  local source, rows = self._source, { t = self.t, columns = lists.copy(self._rows.columns) }
+  for _, name in ipairs(wanted) do
+    rows.columns[#rows.columns + 1] = self[name]
+  end
+  local wider = lists.copy(source, { names = lists.extend(lists.copy(source.names), wanted) })
+  function wider.curve(points)
+    local t, columns = source.curve(points)
+    local more = lists.map(wanted, function(name)
+      return source.aux_curve(name, t, columns)
+    end)
+    return t, lists.extend(lists.copy(columns), more)
+  end
+  return { _source = wider, _rows = rows, events = self.events }
+end
+
+--- The picture of a run shows an aux quantity only if the options name it.
+---@param self table
+---@param opts table
+---@return Figure
+local function figure(self, opts)
+  local named = { opts.x }
+  for _, option in ipairs { "vars", "y", "phase" } do
+    lists.extend(named, type(opts[option]) == "table" and opts[option] or {})
+  end
+  local wanted = lists.filter(self._source.aux, function(name)
+    return lists.find(named, name)
+  end)
+  return run_figure.figure(#wanted > 0 and widened(self, wanted) or self, opts)
 end
 
 --- A column with only the digits that a picture can show, even one of small changes to a large value.
@@ -141,12 +186,16 @@ end
 local function data(self)
   local source = self._source
   local extra = { names = source.names, kind = source.kind, name = source.name, keep = source.keep }
+  extra.aux = source.aux[1] and source.aux
   if source.kind ~= "map" and source.keep ~= "final" and self.stats.steps * #source.names <= MOST_VALUES_WITH_CURVE then
     local t, columns = source.curve(run_figure.POINTS)
     extra.curve = { t = t, columns = lists.map(columns, for_drawing) }
+    for _, name in ipairs(source.aux) do
+      table.insert(extra.curve.columns, for_drawing(source.aux_curve(name, t, columns)))
+    end
   end
   local fields = lists.copy(self._rows.named, { t = self.t, events = self.events, _run = extra })
-  for _, name in ipairs { "final", "time", "stats", "status", "message" } do
+  for _, name in ipairs(lists.extend({ "final", "time", "stats", "status", "message" }, source.aux)) do
     fields[name] = self[name]
   end
   return fields
@@ -169,24 +218,34 @@ end
 local function stored_source(saved)
   local extra, events = saved._run, saved.events
   codec.expect(type(extra) == "table" and codec.is_list_of(extra.names, "string"), "the run has no variables")
-  local columns = lists.map(extra.names, function(name)
+  local aux, count = extra.aux or {}, #extra.names
+  codec.expect(codec.is_list_of(aux, "string"), "the run's aux quantities have no names")
+  local all = lists.extend(lists.copy(extra.names), aux)
+  local columns = lists.map(all, function(name)
     local list, position = name:match "^(.+)%[([0-9]+)%]$"
     return list and saved[list][tonumber(position)] or saved[name] or false
   end)
   local rows = { t = saved.t, columns = columns }
   local curve = extra.curve or rows
-  expect_rows(rows, extra.names)
-  expect_rows(curve, extra.names)
+  expect_rows(rows, all)
+  expect_rows(curve, all)
+  columns = table.move(columns, 1, count, 1, {})
   codec.expect(codec.is_list_of(events, "table"), "the run's events are not a list")
   for _, event in ipairs(events) do
     codec.expect(type(event.kind) == "string" and type(event.t) == "number", "an event has no kind or time")
   end
-  local source = { names = extra.names, kind = extra.kind, name = extra.name, keep = extra.keep }
+  local source = { names = extra.names, kind = extra.kind, name = extra.name, keep = extra.keep, aux = aux }
   source.table = function()
     return rows.t, columns
   end
   source.curve = function()
-    return curve.t, curve.columns
+    return curve.t, table.move(curve.columns, 1, count, 1, {})
+  end
+  source.aux_rows = function(name)
+    return saved[name]
+  end
+  source.aux_curve = function(name)
+    return curve.columns[count + lists.find(aux, name)]
   end
   source.events = function()
     return events
@@ -216,7 +275,7 @@ end
 
 run.class = result.class("run", {
   text = text,
-  figure = run_figure.figure,
+  figure = figure,
   plot_options = run_figure.OPTIONS,
   table = as_table,
   data = data,
@@ -225,7 +284,7 @@ run.class = result.class("run", {
   end,
   lazy = LAZY,
   field = column,
-  fields = variables,
+  fields = column_names,
   call = function(self, t)
     return self._source.sample(t)
   end,
@@ -240,6 +299,16 @@ function run.new(fields)
   local source = { names = model._names, kind = model.kind, name = model.name, keep = (fields.settings or {}).keep }
   for _, name in ipairs { "table", "curve", "sample", "events" } do
     source[name] = fields[name]
+  end
+  local quantities = model._definition.aux
+  source.aux = lists.map(quantities, function(quantity)
+    return quantity.name
+  end)
+  source.aux_curve = function(name, t, columns)
+    return require("allee.model.auxiliary").column(model, quantities[lists.find(source.aux, name)], t, columns)
+  end
+  source.aux_rows = function(name)
+    return source.aux_curve(name, source.table())
   end
   return assemble(source, fields, { model = model, settings = fields.settings })
 end
