@@ -36,9 +36,10 @@ local function find(name)
   return errors.raise("no model or file named '%s'%s", name, errors.suggest(name, bundled_names()))
 end
 
---- Loads a bundled model by its name, or a model file by its path.
---- A model file is a Lua script that returns a model; it sees `allee` as a global. The bundled
---- models are qin2020, huang2019, yin2021, wang2025 and ma2018, and variants of them.
+--- Loads a bundled model by its name, or a model file or an XPPAUT file by its path.
+--- A model file is a Lua script that returns a model; it sees `allee` as a global. A file that ends
+--- in .ode is read as XPPAUT would read it, and nothing in it is run. The bundled models are
+--- qin2020, huang2019, yin2021, wang2025 and ma2018, and variants of them.
 --- Example:
 ---     local fear = allee.load "yin2021"
 ---     print(fear)
@@ -46,6 +47,10 @@ end
 ---@return Model
 function allee.load(name)
   local path = find(options.string(name, "the name of a model"))
+  if path:lower():find "%.ode$" then
+    local _, make = require("allee.xpp").translate(source.read(path), path)
+    return make()
+  end
   local environment = setmetatable({ allee = require "allee" }, { __index = _G })
   local model = source.load(path, environment)()
   if not object.is(model) then
