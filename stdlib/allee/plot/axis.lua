@@ -1,5 +1,6 @@
 --- Scales: the range that an axis shows, where a value falls on it, and its ticks.
 local format = require "allee.util.format"
+local lists = require "allee.util.lists"
 local series = require "allee.plot.series"
 
 local axis = {}
@@ -162,7 +163,9 @@ local MOST_DECADES_WITH_MINOR_TICKS = 8
 local function log_ticks(scale, wanted)
   local lo, hi = math.log(scale.lo, 10), math.log(scale.hi, 10)
   if hi - lo < 1 then
-    return linear_ticks(scale, wanted)
+    return lists.filter(linear_ticks(scale, wanted), function(tick)
+      return tick.value > 0
+    end)
   end
   local stride = math.max(1, math.floor(tick_step({ lo = lo, hi = hi }, wanted) + 0.5))
   local plain, ticks = lo > -3.5 and hi < 4.5, {}

@@ -25,6 +25,7 @@ local figure = {}
 ---@class Figure: Panel
 ---@field panels? Panel[] stacked from the top, sharing the x axis; without them the figure is its own panel
 ---@field title? string
+---@field square? boolean whether the panel should be about as high as wide, unless a size is given
 
 ---@param values any
 ---@param what string
@@ -41,7 +42,7 @@ local function check_series(values, what)
 end
 
 local SERIES = { check_series }
-local LINE_STYLE = { options.one_of { "solid", "dashed", "dotted", "faint" }, "solid" }
+local LINE_STYLE = { options.one_of { "solid", "dashed", "dotted", "faint", "hollow" }, "solid" }
 local WEIGHT = { style.between(0.01, 50), 1 }
 local ENDS = { style.list_of(options.number) }
 
@@ -84,6 +85,7 @@ local OF_EVERY_LAYER = {
   label = { options.string },
   color = { palette.check },
   fit = { options.boolean, true },
+  detail = { options.boolean }, -- too fine for a terminal, which leaves it out
 }
 
 local check_kind = options.one_of(lists.keys(LAYERS))
@@ -162,7 +164,7 @@ local function check_panel(panel)
   return options.read(panel, "a plot's panel", PANEL)
 end
 
-local FIGURE = lists.copy(style.OF_FIGURE, { panels = { style.list_of(check_panel) } })
+local FIGURE = lists.copy(style.OF_FIGURE, { panels = { style.list_of(check_panel) }, square = { options.boolean } })
 
 --- Gives a colour to each layer and category that has none: the next of the palette for each new label.
 ---@param panels Panel[]

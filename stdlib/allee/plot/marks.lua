@@ -24,6 +24,7 @@ local FAINTNESS = 0.6
 local FILL_OPACITY = 0.25
 local MOST_SYMBOLS = 4000 -- more are drawn as pixels
 local MOST_ARROWS = 60
+local CROWDED, THINNEST = 5, 0.45 -- a line this many times as long as its frame's two sides is thinned, to that share
 
 --- The shapes of each kind of layer, given the frame, the layer, its colour and the figure.
 ---@type table<string, fun(frame: Frame, layer: table, color: integer, figure: Figure): Shape[]>
@@ -43,6 +44,15 @@ local function stroke(paths, layer, color, figure)
     width = LINE_WIDTH * layer.width * (figure.linewidth or 1),
     dash = (layer.style == "dashed" or layer.style == "dotted") and layer.style or nil,
   }
+end
+
+--- A stroke, and for the style "hollow" the white one inside it.
+---@param line Shape
+---@param layer table
+---@return Shape[]
+local function with_core(line, layer)
+  local core = layer.style == "hollow" and { color = palette.NAMED.white, width = line.width / 2 }
+  return { line, core and lists.copy(line, core) or nil }
 end
 
 --- The outline of an arrowhead, centred on a point with a direction.
@@ -65,6 +75,10 @@ end
 ---@return Shape[]
 function DRAW.line(frame, layer, color, figure)
   local line, heads = stroke(path.line(frame, layer.x, layer.y), layer, color, figure), {}
+  if layer.width == 1 and not line.dash then -- many turns drawn at full width would run together
+    local crowding = path.length(line.paths) / (CROWDED * (frame.width + frame.height))
+    line.width = line.width * math.max(THINNEST, math.min(1, crowding ^ -0.5))
+  end
   local size = 5 + 2 * line.width
   for index = 1, layer.arrow and math.min(#line.paths, MOST_ARROWS) or 0 do
     local middle = path.middle(line.paths[index], frame.width / 2)
@@ -75,7 +89,8 @@ function DRAW.line(frame, layer, color, figure)
     lists.extend(lone.points, #points == 2 and points or {}) -- a point between two gaps would not show as a line
   end
   lone.color, lone.radius = line.color, 0.75 * line.width
-  return { line, lone, { kind = "fill", paths = heads, color = line.color, opacity = 1 } }
+  local arrows = { kind = "fill", paths = heads, color = line.color, opacity = 1 }
+  return lists.extend(with_core(line, layer), { lone, arrows })
 end
 
 ---@param frame Frame
@@ -168,7 +183,7 @@ function DRAW.vectors(frame, layer, color, figure)
     end
   end
   local lines = stroke(shafts, { width = 0.42 * layer.width }, color, figure)
-  return frame.coarse and {} or { lines, { kind = "fill", paths = heads, color = color, opacity = 1 } }
+  return { lines, { kind = "fill", paths = heads, color = color, opacity = 1 } }
 end
 
 ---@param frame Frame
@@ -236,7 +251,7 @@ function marks.sample(box, layer, figure)
     local opacity = layer.kind and FILL_OPACITY or 1
     return { { kind = "fill", paths = { path.rectangle(box) }, color = color, opacity = opacity } }
   elseif layer.kind ~= "vectors" then
-    return { stroke({ { box.left, y, box.left + box.width, y } }, layer, color, figure) }
+    return with_core(stroke({ { box.left, y, box.left + box.width, y } }, layer, color, figure), layer)
   end
   local head = arrowhead({ x = x + 4, y = y, dx = 1, dy = 0 }, 5)
   local shaft = stroke({ { x - 6, y, x + 4, y } }, { width = 0.42 }, color, figure)

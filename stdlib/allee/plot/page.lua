@@ -21,6 +21,7 @@ local page = {}
 
 local INCH = 72
 local WIDTH, HEIGHT, HEIGHT_PER_PANEL, HEIGHT_OF_LINE = 6, 4.2, 1.3, 1.6 -- inches
+local SQUARE = { 5.2, 4.6 }
 local EDGE, TICK, MINOR_TICK, RULE = 6, 3.5, 2, 0.7 -- points
 local SMALL, LARGE = 0.9, 1.1 -- tick and title text, against the labels'
 local PANEL_GAP, BAR_GAP, BAR_WIDTH = 1.2, 1.2, 1.1 -- font sizes
@@ -189,7 +190,7 @@ end
 local function paper(figure)
   local count = #figure.panels
   local height = count == 1 and figure.panels[1].y.hidden and HEIGHT_OF_LINE or HEIGHT
-  local size = figure.size or { WIDTH, math.max(height, math.min(HEIGHT_PER_PANEL * (count + 1), 30)) }
+  local size = figure.size or figure.square and SQUARE or { WIDTH, math.max(height, math.min(HEIGHT_PER_PANEL * (count + 1), 30)) }
   return size[1] * INCH, size[2] * INCH
 end
 

@@ -224,19 +224,36 @@ function path.polygon(frame, xs, ys)
   return thin(cut(cut(points, 1, frame.bottom, 1), 1, frame.bottom + frame.height, -1))
 end
 
+--- The length of the segment of a path that starts at an index.
+---@param points number[]
+---@param index integer
+---@return number
+local function segment_length(points, index)
+  return math.sqrt((points[index + 2] - points[index]) ^ 2 + (points[index + 3] - points[index + 1]) ^ 2)
+end
+
+--- The length of some paths together.
+---@param paths number[][]
+---@return number
+function path.length(paths)
+  local total = 0
+  for _, points in ipairs(paths) do
+    for index = 1, #points - 3, 2 do
+      total = total + segment_length(points, index)
+    end
+  end
+  return total
+end
+
 --- The point half way along a path, at most `farthest` from its start, and the direction there.
 ---@param points number[]
 ---@param farthest number
 ---@return { x: number, y: number, dx: number, dy: number, length: number }? middle `length` is the whole path's
 function path.middle(points, farthest)
-  local lengths, total = {}, 0
-  for index = 1, #points - 3, 2 do
-    lengths[index] = math.sqrt((points[index + 2] - points[index]) ^ 2 + (points[index + 3] - points[index + 1]) ^ 2)
-    total = total + lengths[index]
-  end
+  local total = path.length { points }
   local left = math.min(total / 2, farthest)
   for index = 1, #points - 3, 2 do
-    local length = lengths[index]
+    local length = segment_length(points, index)
     if length > 0 and left <= length then
       local dx, dy = (points[index + 2] - points[index]) / length, (points[index + 3] - points[index + 1]) / length
       return { x = points[index] + left * dx, y = points[index + 1] + left * dy, dx = dx, dy = dy, length = total }

@@ -99,17 +99,15 @@ end
 local function legend_lines(figure, columns, inks)
   local lines, used = {}, math.huge
   for _, entry in ipairs(legend.entries(figure)) do
-    if entry.kind ~= "vectors" then
-      local sample = canvas.new(SAMPLE_COLUMNS, 1, inks)
-      for _, shape in ipairs(marks.sample(SAMPLE_BOX, entry, figure)) do
-        canvas.paint(sample, lists.copy(shape, { swatch = not entry.kind }))
-      end
-      local width = SAMPLE_COLUMNS + 3 + format.width(entry.label)
-      if used + width > columns then
-        lines[#lines + 1], used = "", 0
-      end
-      lines[#lines], used = lines[#lines] .. "  " .. canvas.line(sample, 0) .. " " .. entry.label, used + width
+    local sample = canvas.new(SAMPLE_COLUMNS, 1, inks)
+    for _, shape in ipairs(marks.sample(SAMPLE_BOX, entry, figure)) do
+      canvas.paint(sample, lists.copy(shape, { swatch = not entry.kind }))
     end
+    local width = SAMPLE_COLUMNS + 3 + format.width(entry.label)
+    if used + width > columns then
+      lines[#lines + 1], used = "", 0
+    end
+    lines[#lines], used = lines[#lines] .. "  " .. canvas.line(sample, 0) .. " " .. entry.label, used + width
   end
   return lines
 end
@@ -130,12 +128,28 @@ local function painted(figure, panel, frame, inks)
   return cells
 end
 
+--- A figure without the layers that are too fine for characters. A hollow line becomes a dotted one.
+---@param figure Figure
+---@return Figure
+local function coarsened(figure)
+  local panels = lists.map(figure.panels, function(panel)
+    local layers = {}
+    for _, layer in ipairs(panel.layers) do
+      local shown = layer.kind ~= "vectors" and not layer.detail
+      layers[#layers + 1] = shown and lists.copy(layer, { style = layer.style == "hollow" and "dotted" or nil }) or nil
+    end
+    return lists.copy(panel, { layers = layers })
+  end)
+  return lists.copy(figure, { panels = panels })
+end
+
 --- The text that shows a checked figure on a screen.
 ---@param figure Figure
 ---@param screen Screen
 ---@return string
 function terminal.draw(figure, screen)
   local x, ys = frames.scales(figure)
+  figure = coarsened(figure)
   local border, inks = BORDERS[screen.rich or false], canvas.inks(screen.rich)
   local heights, ticks, margin = frames.heights(figure, screen.rows - 5 - #ys), {}, 0
   for index, y in ipairs(ys) do

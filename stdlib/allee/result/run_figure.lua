@@ -1,6 +1,7 @@
 --- The pictures of a run: time series and the phase plane, with jumps and sliding drawn unlike free flow.
 local errors = require "allee.util.errors"
 local lists = require "allee.util.lists"
+local motion = require "allee.plot.motion"
 local options = require "allee.util.options"
 local palette = require "allee.plot.palette"
 local series = require "allee.plot.series"
@@ -9,8 +10,6 @@ local run_figure = {}
 
 run_figure.POINTS = 1500 -- how many points a curve is asked for
 
-local GAP = 0 / 0
-local SLIDING_WIDTH, JUMP_WIDTH = 2.6, 0.85
 local MOST_COLORS = 8 -- more variables are shaded along a scale
 local MOST_STACKED = 4
 local SCALES_APART = 25 -- variables whose sizes differ by this factor get a panel each
@@ -81,8 +80,7 @@ local function sliding_spans(run, sign)
   return spans
 end
 
---- What a run is drawn from: its times and columns, and for a flow the rows of each sort of motion
---- (`flow`, `jump`, `slide`), with 0 between pieces.
+--- What a run is drawn from: its times and columns, and for a flow the rows of each sort of motion.
 ---@param run table
 ---@return table
 local function course_of(run)
@@ -94,33 +92,16 @@ local function course_of(run)
   end
   local t, columns = source.curve(run_figure.POINTS)
   local sign = #t > 0 and t[#t] < t[1] and -1 or 1
-  local spans, span, previous = sliding_spans(run, sign), 1, nil
-  local course = { t = t, columns = columns, flow = {}, jump = {}, slide = {} }
+  local spans, span = sliding_spans(run, sign), 1
+  local motions = {}
   for row = 2, #t do
     local middle = sign * (t[row - 1] + t[row]) / 2
     while spans[span] and spans[span][2] < middle do
       span = span + 1
     end
-    local rows = t[row] == t[row - 1] and course.jump
-      or spans[span] and spans[span][1] < middle and course.slide
-      or course.flow
-    if rows ~= previous then
-      rows[#rows + 1], rows[#rows + 2], previous = 0, row - 1, rows
-    end
-    rows[#rows + 1] = row
+    motions[row] = t[row] == t[row - 1] and "jump" or spans[span] and spans[span][1] < middle and "slide" or "flow"
   end
-  return course
-end
-
----@param values number[]
----@param rows integer[]
----@return number[]
-local function picked(values, rows)
-  local chosen = {}
-  for index = 1, #rows do
-    chosen[index] = values[rows[index]] or GAP
-  end
-  return chosen
+  return lists.copy(motion.rows(motions, #t), { t = t, columns = columns })
 end
 
 --- The layers of a map's orbit: points, faintly joined while they are few.
@@ -144,33 +125,7 @@ end
 ---@param look { color: any, label: string?, arrow: boolean?, joined: boolean? }
 ---@return table[]
 local function layers_of(course, xs, ys, look)
-  if not course.flow or #xs == 1 then
-    return point_layers(xs, ys, look)
-  end
-  local layers = {}
-  for _, sort in ipairs {
-    { course.jump, { style = "dotted", width = JUMP_WIDTH } },
-    { course.flow, { label = look.label, arrow = look.arrow } },
-    { course.slide, { width = SLIDING_WIDTH, label = #course.flow == 0 and look.label or nil } },
-  } do
-    local line = { kind = "line", x = picked(xs, sort[1]), y = picked(ys, sort[1]), color = look.color }
-    layers[#layers + 1] = #sort[1] > 0 and lists.copy(line, sort[2]) or nil
-  end
-  return layers
-end
-
---- Layers that draw nothing, but explain jumps and sliding in the legend.
----@param course table
----@return table[]
-local function keys_of(course)
-  local keys, blank = {}, { kind = "line", x = { GAP }, y = { GAP }, color = "#555555" }
-  if #(course.jump or {}) > 0 then
-    keys[#keys + 1] = lists.copy(blank, { label = "jump", style = "dotted", width = JUMP_WIDTH })
-  end
-  if #(course.slide or {}) > 0 then
-    keys[#keys + 1] = lists.copy(blank, { label = "sliding", width = SLIDING_WIDTH })
-  end
-  return keys
+  return course.flow and #xs > 1 and motion.layers(course, xs, ys, look) or point_layers(xs, ys, look)
 end
 
 --- The layers that draw a run in the plane of two of its variables, by default the first two.
@@ -195,7 +150,7 @@ local function phase_plane(run, x, y)
   local names, layers, course = run._source.names, run_figure.phase_layers(run, { x = x, y = y })
   local xs, ys = { course.columns[x][1] }, { course.columns[y][1] }
   layers[#layers + 1] = { kind = "markers", x = xs, y = ys, fill = "open", size = 0.8, color = 1 }
-  return { x = { label = names[x] }, y = { label = names[y] }, layers = lists.extend(layers, keys_of(course)) }
+  return { x = { label = names[x] }, y = { label = names[y] }, layers = lists.extend(layers, motion.keys(course)) }
 end
 
 --- The phase plane of a map of one variable: each value against the one before.
@@ -271,7 +226,7 @@ local function time_series(run, shown, opts)
     local look = stack and look_of(names[index], 1, 1) or look_of(names[index], rank, #shown)
     lists.extend(panels[#panels].layers, layers_of(course, course.t, course.columns[index], look))
   end
-  lists.extend(panels[#panels].layers, keys_of(course))
+  lists.extend(panels[#panels].layers, motion.keys(course))
   return { panels = panels }
 end
 
