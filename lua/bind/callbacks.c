@@ -6,7 +6,7 @@
 static const char CALLBACKS[] = "allee.callbacks"; /* weak: address -> LuaCallback */
 static const char PENDING_ERROR[] = "allee.callback_error";
 
-/* A userdata whose user value is the function. The graph's handle keeps it alive. */
+/* A userdata whose user values are the function and its shortcut. The graph's handle keeps it alive. */
 typedef struct {
   lua_State *main;
   size_t arity, results;
@@ -20,10 +20,30 @@ typedef struct {
   double *out;
 } Request;
 
+/* Tries the shortcut of the callback on top of the stack, which is left as it was. */
+static bool serve_by_shortcut(lua_State *L, const Request *request) {
+  int top = lua_gettop(L), arity = (int)request->callback->arity;
+  bool served = lua_getiuservalue(L, top, 2) == LUA_TFUNCTION && lua_checkstack(L, arity);
+  if (served) {
+    for (int i = 0; i < arity; i++)
+      lua_pushnumber(L, request->args[i]);
+    lua_call(L, arity, LUA_MULTRET);
+    served = (size_t)(lua_gettop(L) - top) == request->callback->results;
+  }
+  for (int i = top + 1; served && i <= lua_gettop(L); i++) {
+    served = lua_type(L, i) == LUA_TNUMBER;
+    request->out[i - top - 1] = lua_tonumber(L, i);
+  }
+  lua_settop(L, top);
+  return served;
+}
+
 static int serve(lua_State *L) {
   const Request *request = lua_touserdata(L, 1);
   lua_getfield(L, LUA_REGISTRYINDEX, CALLBACKS);
   lua_rawgetp(L, -1, request->callback);
+  if (request->order == 0 && serve_by_shortcut(L, request))
+    return 0;
   lua_getiuservalue(L, -1, 1);
   bind_push_numbers(L, request->args, request->callback->arity);
   if (request->order > 0)
@@ -72,15 +92,18 @@ static void push_callbacks(lua_State *L) {
   lua_setfield(L, LUA_REGISTRYINDEX, PENDING_ERROR);
 }
 
-void bind_add_callback(lua_State *L, int graph, int function, size_t arity, size_t results,
+void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity, size_t results,
                        bool exact, Node *nodes) {
   int top = lua_gettop(L);
   graph = lua_absindex(L, graph);
   function = lua_absindex(L, function);
+  shortcut = lua_absindex(L, shortcut);
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
-  LuaCallback *callback = lua_newuserdatauv(L, sizeof *callback, 1);
+  LuaCallback *callback = lua_newuserdatauv(L, sizeof *callback, 2);
   *callback = (LuaCallback){lua_tothread(L, -2), arity, results};
   bind_anchor(L, function);
+  lua_pushvalue(L, shortcut);
+  lua_setiuservalue(L, -2, 2);
   push_callbacks(L);
   lua_pushvalue(L, top + 2);
   lua_rawsetp(L, -2, callback);

@@ -139,7 +139,7 @@ each_engine("frequent events are not Zeno", function(with)
   test.equal({ run.status, run.stats.events, #run.events }, { "done", 10000, 1 })
   test.near(run.events[1].t, 1, 1e-11)
   test.near(run.final.x, 5e-5, 1e-11)
-end)
+end, "callback")
 
 each_engine("simultaneous events both fire, in either order", function(with)
   local first = {

@@ -98,6 +98,32 @@ function call.part(definition, part, inputs)
   return call.flatten(part, self, table.pack(part.fn(table.unpack(arguments))))
 end
 
+local MOST_LUA_ARGUMENTS = 120
+
+--- A function from the inputs, unlisted, to whatever the part returns: five times as quick as
+--- `call.part`, for the callback engine. Models with lists, or with very many names, have none.
+---@param definition Definition
+---@param part Part
+---@return function?
+function call.shortcut(definition, part)
+  local n, set = #definition.space.names, definition.params
+  local inputs, fields = {}, {}
+  for i = 1, n + #set.names do
+    inputs[i] = "v" .. i
+  end
+  for i, name in ipairs(set.names) do
+    fields[i] = ("[%q] = v%d"):format(name, n + i)
+  end
+  local has_lists = table.concat(definition.space.names):find "%[" or table.concat(set.names):find "%["
+  if has_lists or #inputs > MOST_LUA_ARGUMENTS then
+    return nil
+  end
+  local code = "local fn, set, strict = ... return function(%s, t) return fn(%s, set({ %s }, strict), t) end"
+  code = code:format(table.concat(inputs, ", "), table.concat(inputs, ", ", 1, n), table.concat(fields, ", "))
+  local strict = getmetatable(parameters.argument(set, {}))
+  return load(code, debug.getinfo(1, "S").source, "t", {})(part.fn, setmetatable, strict)
+end
+
 --- The field of a model, or the image under a map.
 ---@param definition Definition
 ---@param inputs any[]

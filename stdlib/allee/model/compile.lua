@@ -172,7 +172,7 @@ local function nodes_of(entry, definition, part, callbacks)
   end
   return entry.graph:callback(function(inputs)
     return call.part(definition, part, inputs)
-  end, #entry.inputs, part.scalar and 1 or #definition.space.names)
+  end, #entry.inputs, part.scalar and 1 or #definition.space.names, false, call.shortcut(definition, part))
 end
 
 ---@param entry TraceEntry
