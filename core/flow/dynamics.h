@@ -12,7 +12,8 @@
 
 #define NOT_SLIDING SIZE_MAX
 
-/* While sliding, two guards follow the system's: the normal speeds of the fields below and above. */
+/* While sliding, two guards follow the system's: the normal speeds of the fields below and above.
+ */
 enum { EXIT_GUARDS = 2 };
 
 /* All tapes of a Dynamics read one list of inputs. It starts with the lifted state. */

@@ -24,7 +24,8 @@ static bool stays_clear(const Search *search, int side, const double *bernstein)
 
 static bool counts(const Search *search, int from_side) { return search->direction != from_side; }
 
-/* Walks over the stretches between turning points. Heights are measured towards the guard's side. */
+/* Walks over the stretches between turning points. Heights are measured towards the guard's side.
+ */
 static Hit walk(const Search *search, const double *ends, size_t count, double *length,
                 Standing *standing) {
   double a = 0, from = standing->side * search->poly[0];

@@ -74,10 +74,10 @@ struct Orbit {
   System *system;
   OrbitOptions options;
   size_t dimension, size;
-  int sense;                         /* of time */
-  double *in;                        /* the inputs of every tape; starts with the lifted state */
-  double *time, *levels;             /* within `in` */
-  double *spare, *delays, *stages;   /* room for a state, and for transport.c */
+  int sense;                       /* of time */
+  double *in;                      /* the inputs of every tape; starts with the lifted state */
+  double *time, *levels;           /* within `in` */
+  double *spare, *delays, *stages; /* room for a state, and for transport.c */
   Dynamics *dynamics;
   Buffer evaluators;
   Evaluator *stepper; /* of the present dynamics' Taylor step or map, once needed */
@@ -148,7 +148,8 @@ void switches_resolve(Orbit *orbit);
 /* events.c: carries out all that is due at the present instant. */
 void events_apply(Orbit *orbit);
 
-/* transport.c: moves the lift onto an event's surface (see TAPE_SURFACE), and back to fixed time. */
+/* transport.c: moves the lift onto an event's surface (see TAPE_SURFACE), and back to fixed time.
+ */
 void transport_arrive(Orbit *orbit, size_t surface);
 void transport_depart(Orbit *orbit);
 

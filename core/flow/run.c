@@ -44,8 +44,9 @@ static void drop_polynomials(Run *run) {
 /* Room for `count` more items in one of the run's lists, or NULL if the run is full. */
 static void *reserve(Recorder *recorder, Buffer *buffer, size_t count, size_t size) {
   const Run *run = recorder->run;
-  size_t bytes = (run->points.count + run->events.count + run->coefficients.count) * sizeof(double) +
-                 run->pieces.count * sizeof(StoredPiece);
+  size_t bytes =
+      (run->points.count + run->events.count + run->coefficients.count) * sizeof(double) +
+      run->pieces.count * sizeof(StoredPiece);
   void *room = bytes < RUN_MAX_BYTES ? buffer_extend(buffer, count, size) : NULL;
   recorder->full = recorder->full || !room;
   return room;
@@ -147,7 +148,8 @@ Run *run_record(Orbit *orbit, size_t dimension, double end, const RunOptions *op
   Recorder recorder = {run, *options, start, end < start ? -1 : 1, 1, false};
   if (options->keep_all)
     add_point(&recorder, start, orbit_state(orbit));
-  orbit_observe(orbit, &(Observer){options->keep_all ? record_step : NULL, record_event, &recorder});
+  orbit_observe(orbit,
+                &(Observer){options->keep_all ? record_step : NULL, record_event, &recorder});
   run->status = orbit_advance(orbit, end);
   orbit_observe(orbit, NULL);
   run->report = orbit_report(orbit);
@@ -196,7 +198,8 @@ bool run_state_at(const Run *run, double time, double *out) {
     memcpy(out, run_point(run, before - 1) + 1, n * sizeof *out);
     return true;
   }
-  size_t index = count_until(run->pieces.items, run->pieces.count, sizeof(StoredPiece), sense, time);
+  size_t index =
+      count_until(run->pieces.items, run->pieces.count, sizeof(StoredPiece), sense, time);
   if (index == 0 || before == count)
     return false;
   Piece piece = piece_of(run, (const StoredPiece *)run->pieces.items + index - 1);

@@ -306,7 +306,8 @@ StepOutcome sampler_step(Sampler *sampler, double stop) {
   while (sampler->span >= shortest && !interrupt_pending() &&
          graph_fault(orbit->system->spec.graph) == GRAPH_SOUND) {
     double end = sampler->span < remaining ? time + orbit->sense * sampler->span : stop;
-    double span = fabs(end - time), worst = sample(sampler, span) ? interpolate(sampler, span) : NAN;
+    double span = fabs(end - time),
+           worst = sample(sampler, span) ? interpolate(sampler, span) : NAN;
     double factor = 0.9 * pow(worst, -1.0 / CHEBYSHEV_DEGREE);
     if (!(worst <= 1)) {
       sampler->span = span * (factor > SHRINK_ON_FAILURE ? 0.8 * factor : SHRINK_ON_FAILURE);

@@ -26,8 +26,8 @@ static int departure(Orbit *orbit, size_t k, double level) {
   size_t g = switch_at(orbit, k)->guard;
   orbit->levels[k] = level;
   const double *slopes = orbit_evaluate(orbit, TAPE_SLOPES, 0);
-  double noise = (orbit->options.tol + ROUNDING) *
-                 usable_scale(slopes[orbit->dynamics->guard_count + g]);
+  double noise =
+      (orbit->options.tol + ROUNDING) * usable_scale(slopes[orbit->dynamics->guard_count + g]);
   double rate = orbit->sense * slopes[g];
   if (!(fabs(rate) > noise)) {
     double bend = orbit_evaluate(orbit, TAPE_BENDS, 0)[g];

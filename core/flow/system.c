@@ -104,8 +104,7 @@ static void find_needs(System *system, const Node *roots, size_t count) {
 
 static void list_guards(System *system, const Node *impulse_guards) {
   Graph *graph = system->spec.graph;
-  Guard *guards =
-      memory_new(system->spec.impulse_count + 2 * system->switch_count, sizeof *guards);
+  Guard *guards = memory_new(system->spec.impulse_count + 2 * system->switch_count, sizeof *guards);
   size_t count = 0;
   for (size_t i = 0; i < system->spec.impulse_count; i++)
     if (system->spec.impulses[i].kind == IMPULSE_GUARDED)

@@ -33,8 +33,8 @@ typedef struct {
 
 typedef struct {
   Node argument;
-  Node level;    /* the input that stands for floor(argument), or for argument > 0 as 0 or 1 */
-  Node needed;   /* positive unless, at the present levels, only dead branches use this switch */
+  Node level;  /* the input that stands for floor(argument), or for argument > 0 as 0 or 1 */
+  Node needed; /* positive unless, at the present levels, only dead branches use this switch */
   bool is_floor;
   bool tie_above; /* the side that the model's own comparison gives an argument of 0 */
   size_t guard;   /* a floor has two: this one at the level, and the next at the level plus 1 */
@@ -53,7 +53,7 @@ typedef struct {
   Guard *guards; /* those of impulses first, in the order declared */
   size_t switch_count, guard_count;
   bool has_stop;
-  bool has_calls; /* into callbacks, which only one thread may make */
+  bool has_calls;                               /* into callbacks, which only one thread may make */
   Node pulse_input, unit_input, *vector_inputs; /* see dynamics.h */
   Buffer dynamics;                              /* Dynamics *, made on demand */
   void *lanes;                                  /* generated code that core/sweep keeps here */

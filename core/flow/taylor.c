@@ -80,8 +80,8 @@ static inline LogSize group_term(const double *rows, size_t count, size_t order,
 
 /* For a series that starts at or near zero, the scale is the size it reaches within the step.
  * Returns 0 if no term can serve as a scale. */
-static double careful_length(const double *rows, size_t count, size_t order, double tol, LogSize scale,
-                            const LogSize last[2]) {
+static double careful_length(const double *rows, size_t count, size_t order, double tol,
+                             LogSize scale, const LogSize last[2]) {
   double longest = 0;
   for (size_t j = 0; j + 4 <= order; j++) {
     LogSize term = j ? group_term(rows, count, order, j) : scale;
@@ -98,7 +98,8 @@ static double careful_length(const double *rows, size_t count, size_t order, dou
 }
 
 /* Weighs `count` series that share one scale, which is at least `floor`. */
-static inline __attribute__((always_inline)) void weigh(Evidence *evidence, const double *rows, size_t count, double floor) {
+static inline __attribute__((always_inline)) void weigh(Evidence *evidence, const double *rows,
+                                                        size_t count, double floor) {
   size_t order = evidence->order;
   LogSize scale = max_log(group_term(rows, count, order, 0), log_size(floor));
   LogSize last[2] = {group_term(rows, count, order, order - 1),
@@ -180,7 +181,8 @@ static bool holds_at(Orbit *orbit, double s) {
   for (size_t g = 0; g < count; g++) {
     const double *poly = step->guards + g * stride;
     double scale = majorant(poly, order, s) + usable_scale(probe[2 * count + g]) + NEGLIGIBLE;
-    if (orbit->guards[g].active && !(fabs(poly_value(poly, order, s) - probe[g]) <= allowed * scale))
+    if (orbit->guards[g].active &&
+        !(fabs(poly_value(poly, order, s) - probe[g]) <= allowed * scale))
       return false;
   }
   return true;
@@ -240,7 +242,8 @@ StepOutcome taylor_step(Orbit *orbit, double stop) {
   double shortest = larger(SHORTEST_STEP * fabs(time), NEGLIGIBLE);
   if (step > TRUSTED_GROWTH * taylor->trusted || (evidence.blind && orbit->disturbed)) {
     /* The golden section is a second point that no period shares with the end. */
-    while (step >= shortest && !(holds_at(orbit, step / unit) && holds_at(orbit, 0.618 * step / unit)))
+    while (step >= shortest &&
+           !(holds_at(orbit, step / unit) && holds_at(orbit, 0.618 * step / unit)))
       natural = step /= 2;
     taylor->trusted = step;
   } else if (natural <= TRUSTED_GROWTH * taylor->trusted) {

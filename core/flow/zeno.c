@@ -15,7 +15,7 @@ bool zeno_detect(Zeno *zeno, double time, size_t guards, double *limit) {
   if (++zeno->count < GROUP)
     return false;
   double span = fabs(time - zeno->group_start), ratio = span / zeno->span;
-  bool shrinking = ratio < 1, resolved = span > RESOLUTION * fabs(time);
+  bool shrinking = ratio<1, resolved = span> RESOLUTION * fabs(time);
   if (!shrinking)
     zeno->widest = span;
   zeno->frozen = resolved ? 0 : zeno->frozen + 1;
@@ -24,7 +24,7 @@ bool zeno_detect(Zeno *zeno, double time, size_t guards, double *limit) {
   zeno->count = 0;
   zeno->group_start = time;
   zeno->span = span;
-  return zeno->frozen > guards || (shrinking && steady && resolved &&
-                                   span < SHRINKAGE * zeno->widest &&
-                                   span < NEGLIGIBLE_SHARE * fabs(time - zeno->start));
+  return zeno->frozen > guards ||
+         (shrinking && steady && resolved && span < SHRINKAGE * zeno->widest &&
+          span < NEGLIGIBLE_SHARE * fabs(time - zeno->start));
 }

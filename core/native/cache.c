@@ -16,7 +16,8 @@
 /* A work folder this old was left by a run that was killed. */
 enum { ABANDONED_AFTER_SECONDS = 3600 };
 
-/* Two 64-bit multiplicative hashes: a guard against accidents, in a folder no one else can write. */
+/* Two 64-bit multiplicative hashes: a guard against accidents, in a folder no one else can write.
+ */
 typedef struct {
   uint64_t low, high;
 } Digest;

@@ -64,24 +64,26 @@ static bool await_success(pid_t child) {
 
 bool compiler_run(const char *source, const char *library, bool hurry) {
   /* No contraction and no built-in maths: the code must round exactly as the interpreter does. */
-  const char *const flags[] = {hurry ? "-O1" : "-O2",
+  const char *const flags[] = {
+    hurry ? "-O1" : "-O2",
 #if defined(__x86_64__) || defined(__i386__)
-                               "-march=native",
+    "-march=native",
 #else
-                               "-mcpu=native",
+    "-mcpu=native",
 #endif
-                               "-ffp-contract=off",
-                               "-fno-builtin",
-                               "-fno-math-errno",
-                               "-fno-trapping-math",
-                               "-fno-tree-slp-vectorize",
-                               "-fPIC",
-                               "-shared",
-                               "-pipe",
-                               "-o",
-                               library,
-                               source,
-                               "-lm"};
+    "-ffp-contract=off",
+    "-fno-builtin",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-fno-tree-slp-vectorize",
+    "-fPIC",
+    "-shared",
+    "-pipe",
+    "-o",
+    library,
+    source,
+    "-lm"
+  };
   const char *command = compiler_command(), *arguments[MOST_ARGUMENTS] = {0};
   char *words = memory_copy(command, strlen(command) + 1, 1), *rest = NULL;
   size_t count = 0;

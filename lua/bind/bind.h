@@ -29,15 +29,17 @@ void bind_account(lua_State *L, size_t bytes);
 #define BIND_GRAPH "allee.graph"
 #define BIND_SYSTEM "allee.system"
 
-static inline Graph *bind_graph(lua_State *L, int index) { return bind_check(L, index, BIND_GRAPH); }
+static inline Graph *bind_graph(lua_State *L, int index) {
+  return bind_check(L, index, BIND_GRAPH);
+}
 
 static inline System *bind_system(lua_State *L, int index) {
   return bind_check(L, index, BIND_SYSTEM);
 }
 
 /* Each of these pushes the userdata that holds its result. */
-void *bind_scratch(lua_State *L, size_t count, size_t size);    /* zeroed */
-double *bind_numbers(lua_State *L, int index, size_t count);    /* a list of just that length */
+void *bind_scratch(lua_State *L, size_t count, size_t size); /* zeroed */
+double *bind_numbers(lua_State *L, int index, size_t count); /* a list of just that length */
 Node *bind_nodes(lua_State *L, int index, const Graph *graph, size_t *count);
 
 Node bind_node(lua_State *L, int index, const Graph *graph);
@@ -67,8 +69,8 @@ extern const char *const BIND_EVENT_NAMES[];
  * `arity` numbers and returns a list of `results`. If `exact`, it is also called with a second
  * list, of inputs (from 1), and must then return the derivative in those.
  * At `shortcut` is nil, or a function to try first that takes and returns the numbers unlisted. */
-void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity, size_t results,
-                       bool exact, Node *nodes);
+void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity,
+                       size_t results, bool exact, Node *nodes);
 
 /* Call after any job: raises Ctrl-C, a callback's error or a full graph. `graph` may be NULL. */
 void bind_raise_faults(lua_State *L, Graph *graph);

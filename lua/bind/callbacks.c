@@ -6,7 +6,8 @@
 static const char CALLBACKS[] = "allee.callbacks"; /* weak: address -> LuaCallback */
 static const char PENDING_ERROR[] = "allee.callback_error";
 
-/* A userdata whose user values are the function and its shortcut. The graph's handle keeps it alive. */
+/* A userdata whose user values are the function and its shortcut. The graph's handle keeps it
+ * alive. */
 typedef struct {
   lua_State *main;
   size_t arity, results;
@@ -92,8 +93,8 @@ static void push_callbacks(lua_State *L) {
   lua_setfield(L, LUA_REGISTRYINDEX, PENDING_ERROR);
 }
 
-void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity, size_t results,
-                       bool exact, Node *nodes) {
+void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity,
+                       size_t results, bool exact, Node *nodes) {
   int top = lua_gettop(L);
   graph = lua_absindex(L, graph);
   function = lua_absindex(L, function);

@@ -115,8 +115,9 @@ void symbol_register(lua_State *L) {
   static const struct {
     const char *name;
     int op;
-  } OPERATORS[] = {{"__add", OP_ADD}, {"__sub", OP_SUB}, {"__mul", OP_MUL}, {"__div", OP_DIV},
-                   {"__pow", OP_POW}, {"__unm", OP_NEG}, {"__mod", MODULO}, {"__idiv", FLOOR_DIVISION}};
+  } OPERATORS[] = {{"__add", OP_ADD}, {"__sub", OP_SUB},         {"__mul", OP_MUL},
+                   {"__div", OP_DIV}, {"__pow", OP_POW},         {"__unm", OP_NEG},
+                   {"__mod", MODULO}, {"__idiv", FLOOR_DIVISION}};
   static const luaL_Reg OTHERS[] = {{"__lt", less},
                                     {"__le", less_or_equal},
                                     {"__eq", equal},
@@ -158,7 +159,8 @@ static Node angle(Graph *graph, Node y, Node x) {
   Node radius = graph_unary(graph, OP_SQRT, squares), halves[2];
   for (int left = 0; left < 2; left++) {
     Node run = graph_binary(graph, left ? OP_SUB : OP_ADD, radius, x);
-    halves[left] = scaled(graph, graph_unary(graph, OP_ATAN, graph_binary(graph, OP_DIV, y, run)), 2);
+    halves[left] =
+        scaled(graph, graph_unary(graph, OP_ATAN, graph_binary(graph, OP_DIV, y, run)), 2);
   }
   Node turn = if_negative(graph, y, graph_constant(graph, -M_PI), graph_constant(graph, M_PI));
   return if_negative(graph, x, graph_binary(graph, OP_SUB, turn, halves[1]), halves[0]);
@@ -174,7 +176,8 @@ static Node extreme(Graph *graph, const Node *args, size_t count, bool greatest)
 }
 
 static Node logarithm(Graph *graph, Node a, Node base) {
-  return graph_binary(graph, OP_DIV, graph_unary(graph, OP_LOG, a), graph_unary(graph, OP_LOG, base));
+  return graph_binary(graph, OP_DIV, graph_unary(graph, OP_LOG, a),
+                      graph_unary(graph, OP_LOG, base));
 }
 
 /* Defines the rule for a function with one result. */
@@ -206,15 +209,17 @@ static size_t rule_modf(Graph *graph, const Node *args, size_t count, Node *resu
   return 2;
 }
 
-const MathRule MATH_RULES[] = {
-    {"exp", OP_EXP, NULL, 1},       {"sqrt", OP_SQRT, NULL, 1},     {"sin", OP_SIN, NULL, 1},
-    {"cos", OP_COS, NULL, 1},       {"tan", OP_TAN, NULL, 1},       {"asin", OP_ASIN, NULL, 1},
-    {"acos", OP_ACOS, NULL, 1},     {"sinh", OP_SINH, NULL, 1},     {"cosh", OP_COSH, NULL, 1},
-    {"tanh", OP_TANH, NULL, 1},     {"floor", OP_FLOOR, NULL, 1},   {"pow", OP_POW, NULL, 2},
-    {"abs", OP_CALL, rule_abs, 1},  {"atan", OP_CALL, rule_atan, 1}, {"ceil", OP_CALL, rule_ceil, 1},
-    {"deg", OP_CALL, rule_deg, 1},  {"rad", OP_CALL, rule_rad, 1},  {"fmod", OP_CALL, rule_fmod, 2},
-    {"log", OP_CALL, rule_log, 1},  {"log10", OP_CALL, rule_log10, 1},
-    {"ldexp", OP_CALL, rule_ldexp, 2}, {"max", OP_CALL, rule_max, 1}, {"min", OP_CALL, rule_min, 1},
-    {"modf", OP_CALL, rule_modf, 1}};
+const MathRule MATH_RULES[] = {{"exp", OP_EXP, NULL, 1},          {"sqrt", OP_SQRT, NULL, 1},
+                               {"sin", OP_SIN, NULL, 1},          {"cos", OP_COS, NULL, 1},
+                               {"tan", OP_TAN, NULL, 1},          {"asin", OP_ASIN, NULL, 1},
+                               {"acos", OP_ACOS, NULL, 1},        {"sinh", OP_SINH, NULL, 1},
+                               {"cosh", OP_COSH, NULL, 1},        {"tanh", OP_TANH, NULL, 1},
+                               {"floor", OP_FLOOR, NULL, 1},      {"pow", OP_POW, NULL, 2},
+                               {"abs", OP_CALL, rule_abs, 1},     {"atan", OP_CALL, rule_atan, 1},
+                               {"ceil", OP_CALL, rule_ceil, 1},   {"deg", OP_CALL, rule_deg, 1},
+                               {"rad", OP_CALL, rule_rad, 1},     {"fmod", OP_CALL, rule_fmod, 2},
+                               {"log", OP_CALL, rule_log, 1},     {"log10", OP_CALL, rule_log10, 1},
+                               {"ldexp", OP_CALL, rule_ldexp, 2}, {"max", OP_CALL, rule_max, 1},
+                               {"min", OP_CALL, rule_min, 1},     {"modf", OP_CALL, rule_modf, 1}};
 
 const size_t MATH_RULE_COUNT = sizeof MATH_RULES / sizeof *MATH_RULES;

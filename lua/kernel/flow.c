@@ -91,8 +91,8 @@ static int run_events(lua_State *L) {
 
 /* system:simulate(state, params, from, to, options) -> run, report */
 static int simulate(lua_State *L) {
-  static const luaL_Reg METHODS[] = {{"table", run_table}, {"curve", run_smooth_table},
-                                     {"at", run_at},       {"final", run_final},
+  static const luaL_Reg METHODS[] = {{"table", run_table},   {"curve", run_smooth_table},
+                                     {"at", run_at},         {"final", run_final},
                                      {"events", run_events}, {NULL, NULL}};
   static const BindClass RUN_CLASS = {RUN, release_run, METHODS};
   static const BindClass ORBIT_CLASS = {"allee.orbit", release_orbit, NULL};
@@ -120,7 +120,8 @@ static int simulate(lua_State *L) {
     return luaL_error(L, "interrupted!");
   }
   bind_push_report(L, run->status, &run->report);
-  bind_account(L, (run->points.count + run->events.count + run->coefficients.count) * sizeof(double));
+  bind_account(L,
+               (run->points.count + run->events.count + run->coefficients.count) * sizeof(double));
   return 2;
 }
 

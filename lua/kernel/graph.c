@@ -177,12 +177,20 @@ static void graph_release(void *graph) { graph_free(graph); }
 
 /* new(inputs) -> graph */
 static int new_graph(lua_State *L) {
-  static const luaL_Reg METHODS[] = {
-      {"input", input},       {"new_input", new_input},     {"constant", constant},
-      {"apply", apply},       {"expr", expr},               {"size", size},
-      {"is_full", is_full},   {"callback", callback},       {"jacobian", jacobian},
-      {"derive", derive},     {"sensitivity", sensitivity}, {"substitute", substitute},
-      {"tape", tape},         {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"input", input},
+                                     {"new_input", new_input},
+                                     {"constant", constant},
+                                     {"apply", apply},
+                                     {"expr", expr},
+                                     {"size", size},
+                                     {"is_full", is_full},
+                                     {"callback", callback},
+                                     {"jacobian", jacobian},
+                                     {"derive", derive},
+                                     {"sensitivity", sensitivity},
+                                     {"substitute", substitute},
+                                     {"tape", tape},
+                                     {NULL, NULL}};
   static const BindClass CLASS = {BIND_GRAPH, graph_release, METHODS};
   size_t inputs = (size_t)luaL_checkinteger(L, 1);
   void **handle = bind_new(L, &CLASS);

@@ -52,7 +52,9 @@ template <class Problem, class Number> struct Fehlberg {
   using State = std::array<Real, Problem::size>;
   using Stepper = odeint::runge_kutta_fehlberg78<State, Real>;
   struct Field {
-    void operator()(const State &u, State &out, Real) const { Problem::rates(u.data(), out.data()); }
+    void operator()(const State &u, State &out, Real) const {
+      Problem::rates(u.data(), out.data());
+    }
   };
   typename odeint::result_of::make_controlled<Stepper>::type controlled;
   explicit Fehlberg(Real tol) : controlled(odeint::make_controlled(tol, tol, Stepper())) {}
@@ -76,7 +78,8 @@ template <class Problem> struct Prince {
       : driver(gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rk8pd, 1e-3, tol, tol)) {}
   ~Prince() { gsl_odeiv2_driver_free(driver); }
   void advance(State &u, double &time, double &step) {
-    gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &system, &time, 1e300, &step, u.data());
+    gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &system, &time, 1e300, &step,
+                            u.data());
   }
   void shift(State &u, double step) {
     State error;
