@@ -146,14 +146,15 @@ function coefficients.neimark_sacker(source, theta)
   end
 end
 
---- The second derivative B(u, v). The jet also holds a term cubic in u, which a tiny u puts far
---- below rounding; polarisation would lose digits when u and v have different units.
+--- The second derivative B(u, v). With a tiny u, the cubic term that is taken away cancels no
+--- digits; polarisation would lose digits when u and v have different units.
 ---@param source Source
 ---@param u number[]
 ---@param v number[]
 ---@return number[]
 local function bilinear(source, u, v)
-  return linalg.scale(1 / TINY, source.jet({ linalg.scale(TINY, u), v }, 3))
+  local small = linalg.scale(TINY, u)
+  return linalg.scale(1 / TINY, linalg.add(source.jet({ small, v }, 3), -1, source.jet({ small }, 3)))
 end
 
 --- x' = y, y' = a x^2 + b x y; for a map, (x, y) -> (x + y, y + a x^2 + b x y). The coefficient is a b.

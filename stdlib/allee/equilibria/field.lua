@@ -1,0 +1,190 @@
+--- The equilibria of one field or map, which may have kinks and points where it is not smooth.
+local classify = require "allee.equilibria.classify"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local sotomayor = require "allee.equilibria.sotomayor"
+local surfaces = require "allee.filippov.surfaces"
+
+local field = {}
+
+--- Steps off an axis that are far below rounding, to take the limit of a Jacobian; and how well the
+--- results must agree.
+local NEAR, NEARER, AGREEMENT = 1e-50, 1e-120, 1e-8
+
+--- How far from a kink to look for its sides, as a share of the scale.
+local BESIDE = 1e-8
+
+--- The roots of a field, or the fixed points of a map.
+---@param job SearchJob
+---@param nodes integer[]
+---@return Roots
+function field.solve(job, nodes)
+  local compiled = job.compiled
+  return job:solve(job.model.kind ~= "map" and nodes or lists.map(nodes, function(image, i)
+    return compiled.graph:apply("SUB", image, compiled.variables[i])
+  end))
+end
+
+--- Whether two Jacobians are defined and agree, in units of the box.
+---@param job SearchJob
+---@param a number[][]
+---@param b number[][]
+---@return boolean
+local function agree(job, a, b)
+  for i, row in ipairs(a) do
+    local size = 0
+    for j, entry in ipairs(row) do
+      size = size + math.abs(entry) * job.scales[j]
+    end
+    for j, entry in ipairs(row) do
+      if not (math.abs(entry - b[i][j]) * job.scales[j] <= AGREEMENT * size and size < math.huge) then
+        return false
+      end
+    end
+  end
+  return true
+end
+
+--- The trials just off the axes, if the Jacobian has a limit there. That of x (1 - x^0.5) is 0 times
+--- infinity at zero, but has one.
+---@param job SearchJob
+---@param spec table
+---@param root Root
+---@return Trials?
+local function trials_in_limit(job, spec, root)
+  local first
+  for skewed = 0, job.n do
+    local point = lists.map(root.point, function(x, j)
+      return x ~= 0 and x or (job.upper[j] > 0 and 1 or -1) * job.scales[j] * (j == skewed and NEAR or NEARER)
+    end)
+    local trials = job:trials(spec, { point = point, lower = point, upper = point })
+    first = first or trials
+    if not agree(job, first[0].jacobian, trials[0].jacobian) then
+      return nil
+    end
+  end
+  return first
+end
+
+--- Classifies a root of a field that has no kink there.
+---@param job SearchJob
+---@param spec table fields of a SourceSpec
+---@param root Root
+---@return table fields
+function field.classify_smooth(job, spec, root)
+  local known = { simple = root.simple, traced = not job.sampled }
+  if root.kind == "continuum" then
+    known.undecidable = "it is one of a curve or surface of equilibria"
+    root = { point = root.point, lower = linalg.scale(1 - 1e-9, root.point), upper = linalg.scale(1 + 1e-9, root.point) }
+  end
+  local trials = job:trials(spec, root)
+  if root.kind == "singular" or not agree(job, trials[0].jacobian, trials[0].jacobian) then
+    trials, known.undecidable = trials_in_limit(job, spec, root), "the equations are not smooth there"
+  end
+  if not trials then
+    return classify.degenerate(
+      root.kind == "singular" and "the equations are undefined there, though they tend to zero"
+        or "the equations are not differentiable there"
+    )
+  end
+  local fields = classify.point(trials, known)
+  if job.param and (fields.critical == "zero" or fields.critical == "+1") then
+    fields.sotomayor = sotomayor(trials, job.param, job.model._param_names[job.param])
+  end
+  return fields
+end
+
+--- The smooth fields that meet at a root and hold some of the box beside it.
+---@param job SearchJob
+---@param nodes integer[]
+---@param root Root
+---@return integer[][]? nil if it is on no surface
+local function pieces_at(job, nodes, root)
+  local touched = {}
+  for _, surface in ipairs(surfaces.of(job.compiled, nodes)) do
+    touched[#touched + 1] = job:sign(surface.switch, root) == 0 and surface.switch or nil
+  end
+  if #touched == 0 then
+    return nil
+  end
+  local evaluate, pieces, seen = job:evaluator(touched), {}, {}
+  for probe = 0, 2 * job.n + 1 do
+    local point = lists.map(root.point, function(x, j)
+      local offset = BESIDE * job.scales[j] * (probe % 2 == 0 and 1 or -1) * (j == probe // 2 and 1 or 1e-3 / j)
+      return (x + offset < job.lower[j] or x + offset > job.upper[j]) and x - offset or x + offset
+    end)
+    local sides = {}
+    for i, value in ipairs(evaluate(point)) do
+      sides[touched[i]] = value < 0 and "below" or "above"
+    end
+    local piece = surfaces.resolve(job.compiled, nodes, sides)
+    local key = table.concat(piece, " ")
+    pieces[#pieces + 1], seen[key] = not seen[key] and piece or nil, true
+  end
+  return pieces
+end
+
+--- Whether a smooth field is at rest at a root of its neighbour.
+---@param job SearchJob
+---@param source Source
+---@param point number[]
+---@return boolean
+local function rests(job, source, point)
+  for i, row in ipairs(source.jacobian) do
+    local allowed = 0
+    for j, entry in ipairs(row) do
+      allowed = allowed + math.abs(entry) * BESIDE * job.scales[j]
+    end
+    if math.abs(source.value[i] - (source.is_map and point[i] or 0)) > allowed then
+      return false
+    end
+  end
+  return true
+end
+
+--- On a kink, the pieces decide only if they have one Jacobian, or on a line one type.
+---@param job SearchJob
+---@param pieces integer[][]
+---@param root Root
+---@return table fields
+local function classify_kink(job, pieces, root)
+  local first, jacobian
+  for _, piece in ipairs(pieces) do
+    local source = job:trials({ field = piece }, root)[0]
+    if not rests(job, source, root.point) then
+      return classify.degenerate "it lies on a switch at which the equations jump"
+    end
+    local fields = field.classify_smooth(job, { field = piece }, root)
+    first, jacobian = first or fields, jacobian or source.jacobian
+    local alike = fields.hyperbolic and fields.type == first.type and (job.n == 1 or agree(job, jacobian, source.jacobian))
+    if #pieces > 1 and not alike then
+      return classify.degenerate "it lies on a switch, whose sides differ"
+    end
+  end
+  return first
+end
+
+--- Adds to a classification what the search knows.
+---@param job SearchJob
+---@param root Root
+---@param fields table
+---@return table fields
+function field.locate(job, root, fields)
+  job:note(root)
+  fields.state, fields.proven, fields.isolated = job:state(root.point), root.proven, root.kind ~= "continuum"
+  fields.extent = not fields.isolated and { lower = job:state(root.lower), upper = job:state(root.upper) } or nil
+  return fields
+end
+
+--- The fields of the equilibrium at a root.
+---@param job SearchJob
+---@param nodes integer[]
+---@param root Root
+---@return table
+function field.describe(job, nodes, root)
+  local pieces = root.kind ~= "continuum" and pieces_at(job, nodes, root)
+  local fields = pieces and classify_kink(job, pieces, root) or field.classify_smooth(job, { field = nodes }, root)
+  return field.locate(job, root, fields)
+end
+
+return field

@@ -1,0 +1,92 @@
+--- Finds and classifies the equilibria of any kind of model.
+local field = require "allee.equilibria.field"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local points = require "allee.filippov.points"
+local surfaces = require "allee.filippov.surfaces"
+
+--- A default box is not widened if that brings more equilibria than this, as a periodic field does.
+local MOST_IN_WIDE_BOX = 200
+
+local MOST_SURFACES = 32
+
+--- Whether two of some surfaces may meet in the box.
+---@param job SearchJob
+---@param list Surface[]
+---@return boolean
+local function may_meet(job, list)
+  local probe = setmetatable(lists.copy(job, { doubts = {}, singular = {} }), getmetatable(job))
+  for i = 2, job.n > 1 and #list or 0 do
+    for k = 1, i - 1 do
+      local equations = lists.map(linalg.zeros(job.n), function(_, row)
+        return row > 2 and job.compiled.graph:constant(0) or list[row == 1 and i or k].switch
+      end)
+      local found = probe:solve(equations, { proof_only = true, effort = 1e-3 })
+      if #found > 0 or not found.complete then
+        return true
+      end
+    end
+  end
+  return false
+end
+
+---@param job SearchJob
+---@param list Found[]
+local function add_pseudo_equilibria(job, list)
+  local all = surfaces.discontinuous(job.compiled)
+  for i = 1, math.min(#all, MOST_SURFACES) do
+    if i == 1 or not job.exhausted then
+      points.add_pseudo(job, all[i], list)
+    end
+  end
+  if #all > MOST_SURFACES or surfaces.of(job.compiled, job.compiled.field).has_floors then
+    job:doubt "pseudo-equilibria were not sought on every jump of the equations"
+  elseif #all > 1 and may_meet(job, all) then
+    job:doubt "pseudo-equilibria were not sought where two switching surfaces meet"
+  end
+end
+
+---@param job SearchJob
+---@return Found[]?
+local function search(job)
+  local compiled, list = job.compiled, nil
+  if compiled.switch then
+    list = points.of_fields(job)
+  else
+    local roots = field.solve(job, compiled.field)
+    if job.proof_only and (job.exhausted or #roots > MOST_IN_WIDE_BOX) then
+      return nil
+    end
+    list = lists.map(roots, function(root)
+      return { root = root, fields = field.describe(job, compiled.field, root) }
+    end)
+  end
+  if job.model.kind ~= "map" then
+    add_pseudo_equilibria(job, list)
+  end
+  return list
+end
+
+--- Whether a search of a wide box gave an answer worth keeping.
+---@param job SearchJob
+---@param list Found[]?
+---@return boolean
+local function serves(job, list)
+  return list ~= nil and not job.exhausted and #list <= MOST_IN_WIDE_BOX and not job.blurred
+end
+
+---@param job SearchJob
+---@return table[] equilibria the fields of each, in order
+---@return SearchJob job the one that found them
+return function(job)
+  local wide = job:widened()
+  local list = wide and search(wide)
+  if wide and serves(wide, list) then
+    job = wide
+  else
+    list = search(job)
+  end
+  return job:sort(lists.map(list, function(found)
+    return found.fields
+  end)), job
+end
