@@ -1,0 +1,104 @@
+local Model = require "allee.model.class"
+local ReturnMap = require "allee.cycle.return_map"
+local compile = require "allee.model.compile"
+local derive = require "allee.model.derive"
+local errors = require "allee.util.errors"
+local forcing = require "allee.cycle.forcing"
+local lists = require "allee.util.lists"
+local object = require "allee.model.object"
+local options = require "allee.util.options"
+local sections = require "allee.cycle.sections"
+local setting = require "allee.cycle.setting"
+local stepping = require "allee.model.stepping"
+
+local DIRECTIONS = { rising = 1, falling = -1, both = 0 }
+
+local OPTIONS = stepping.options({
+  section = { options.callable },
+  direction = { options.one_of { "rising", "falling", "both" } },
+  order = { options.whole(1), 1 },
+  period = { forcing.check },
+}, 1e-12)
+
+local MOST_ORDER = 1e6
+
+--- Compiles a model with every parameter free. The section is traced as the guard of one more impulse.
+---@param model Model
+---@param opts table
+---@return Compiled
+---@return integer? section
+local function compile_with_section(model, opts)
+  local job = { engine = opts.engine }
+  job.free = lists.map(model._param_names, function(_, index)
+    return index
+  end)
+  if not opts.section then
+    return compile(model, job)
+  elseif model.kind == "map" then
+    errors.raise "a map has no sections; its return map is an iterate, as in m:poincare { order = 2 }"
+  end
+  local impulses = lists.extend(lists.copy(model._definition.spec.impulses), { { when = opts.section, stop = true } })
+  local marked = derive(model, { impulses = impulses })
+  marked._definition.impulses[#impulses].guard.label = "'section' in poincare"
+  local compiled = lists.copy(compile(marked, job), { cache = {} })
+  compiled.impulses = lists.copy(compiled.impulses)
+  return compiled, table.remove(compiled.impulses).guard
+end
+
+---@param model Model
+---@param compiled Compiled
+---@param section integer?
+---@param opts table
+---@return ReturnPlan
+---@return integer returns
+local function plan_for(model, compiled, section, opts)
+  local period, node = forcing.period(model, compiled, opts.period)
+  local jumps = lists.filter(compiled.impulses, function(impulse)
+    return impulse.times and errors.raise "a model with impulses at listed times has no return map" or impulse.jump
+  end)
+  if period == false then
+    errors.raise("poincare needs a model that repeats itself, but %s", node)
+  elseif period and (section or opts.direction) then
+    errors.raise "the return map of a forced or pulsed model is taken once a period, so it has no section or direction"
+  elseif model.kind == "map" then
+    return sections.of_time(model, compiled), opts.order * (period or 1)
+  elseif period then
+    return sections.of_time(model, compiled, node), opts.order
+  elseif not section and #jumps > 0 then
+    return opts.direction and errors.raise "'direction' in poincare goes with a 'section'" or sections.of_impulses(model, compiled), opts.order
+  elseif not section and not compiled.switch then
+    local name = model._layout[1].name
+    errors.raise("poincare needs a section for this model, as in m:poincare { section = function(%s) return %s - 1 end }", name, model._names[1])
+  end
+  return sections.of_surface(model, compiled, section or compiled.switch, DIRECTIONS[opts.direction or "rising"]), opts.order
+end
+
+--- Makes the return map of a model, as a map model with the same parameters and exact derivatives.
+--- By default it goes from just after one impulse to just after the next; over one period of a forced or pulsed model;
+--- or from one crossing of a Filippov model's switch to the next. A variable that the section or the jump fixes is
+--- left out, so a planar model gives a map of one variable, whose `plot` is a cobweb. Where an orbit does not come
+--- back the map is undefined.
+---   section               a function like the model's own; the map goes between the crossings of its zero
+---   direction = "rising"  which of those count: "rising", "falling" or "both"
+---   order = 1             how many returns make one step
+---   period                of the forcing, or the name of that parameter; by default it is read from the equations
+---   tol = 1e-12           relative error of one step; `method`, `engine` and `max_step` are as for `simulate`
+--- Method: Taylor coefficients in the start and the parameters are carried along the orbit and through its events.
+--- Example:
+---     local map = allee.load("ma2018"):with { beta = 0.81 }:poincare()
+---     print(map:rate { y = 0.15 }, map:jacobian { y = 0.15 })
+---@param opts? table
+---@return Model
+function Model:poincare(opts)
+  object.check(self, "poincare")
+  opts = options.read(opts, "poincare", OPTIONS)
+  setting.check_size(self, "poincare")
+  if opts.order > MOST_ORDER then
+    errors.raise("'order' in poincare can be at most %d", MOST_ORDER)
+  end
+  local compiled, section = compile_with_section(self, opts)
+  stepping.check(self, compiled, opts)
+  local plan, returns = plan_for(self, compiled, section, opts)
+  local how = { tol = opts.tol, method = opts.method, engine = opts.engine, max_step = opts.max_step }
+  return ReturnMap.new(self, compiled, plan, returns, how):as_model()
+end
