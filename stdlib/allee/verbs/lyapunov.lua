@@ -7,7 +7,7 @@ local lists = require "allee.util.lists"
 local object = require "allee.model.object"
 local options = require "allee.util.options"
 local result = require "allee.result"
-local search = require "allee.cycle.search"
+local search = require "allee.cycles.search"
 local states = require "allee.model.states"
 local stepping = require "allee.model.stepping"
 

@@ -1,14 +1,14 @@
 local Model = require "allee.model.class"
-local ReturnMap = require "allee.cycle.return_map"
+local ReturnMap = require "allee.cycles.return_map"
 local compile = require "allee.model.compile"
 local derive = require "allee.model.derive"
 local errors = require "allee.util.errors"
-local forcing = require "allee.cycle.forcing"
+local forcing = require "allee.cycles.forcing"
 local lists = require "allee.util.lists"
 local object = require "allee.model.object"
 local options = require "allee.util.options"
-local sections = require "allee.cycle.sections"
-local setting = require "allee.cycle.setting"
+local sections = require "allee.cycles.sections"
+local setting = require "allee.cycles.setting"
 local stepping = require "allee.model.stepping"
 
 local DIRECTIONS = { rising = 1, falling = -1, both = 0 }

@@ -2,9 +2,9 @@
 local format = require "allee.util.format"
 local lists = require "allee.util.lists"
 local outcome = require "allee.model.outcome"
-local polish = require "allee.cycle.polish"
-local returns = require "allee.cycle.returns"
-local setting = require "allee.cycle.setting"
+local polish = require "allee.cycles.polish"
+local returns = require "allee.cycles.returns"
+local setting = require "allee.cycles.setting"
 local states = require "allee.model.states"
 
 local search = {}

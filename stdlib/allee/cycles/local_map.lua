@@ -1,10 +1,10 @@
 --- The map that goes once round a given cycle, on which its bifurcations are those of a fixed point.
-local ReturnMap = require "allee.cycle.return_map"
+local ReturnMap = require "allee.cycles.return_map"
 local call = require "allee.model.call"
 local lists = require "allee.util.lists"
-local returns = require "allee.cycle.returns"
-local sections = require "allee.cycle.sections"
-local setting = require "allee.cycle.setting"
+local returns = require "allee.cycles.returns"
+local sections = require "allee.cycles.sections"
+local setting = require "allee.cycles.setting"
 
 local MOST_CROSSINGS = 64
 local CLOSED = 1e-4 -- of the cycle's range

@@ -4,7 +4,7 @@
 --- variable is dropped, and small maps of the whole state, the stages, put it back before each passage. What depends
 --- on what is found by evaluation, so that callback models are served too.
 local lists = require "allee.util.lists"
-local setting = require "allee.cycle.setting"
+local setting = require "allee.cycles.setting"
 local states = require "allee.model.states"
 local verify = require "allee.model.verify"
 

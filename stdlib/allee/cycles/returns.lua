@@ -1,6 +1,6 @@
 --- Where a recorded orbit comes back near a place that it has been: the guesses for its cycles.
 local lists = require "allee.util.lists"
-local setting = require "allee.cycle.setting"
+local setting = require "allee.cycles.setting"
 
 local returns = {}
 

@@ -1,7 +1,7 @@
 --- Turns a guess into a cycle that can be vouched for: closed, a true orbit, and gone round once.
 local lists = require "allee.util.lists"
-local returns = require "allee.cycle.returns"
-local setting = require "allee.cycle.setting"
+local returns = require "allee.cycles.returns"
+local setting = require "allee.cycles.setting"
 
 local polish = {}
 
