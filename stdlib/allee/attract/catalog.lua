@@ -1,0 +1,106 @@
+--- The limit sets found so far. A set's place in the list is the label of the orbits that reach it.
+local lists = require "allee.util.lists"
+local probes = require "allee.attract.probes"
+local rest = require "allee.attract.rest"
+local sets = require "allee.attract.sets"
+
+--- Beyond the fields of a LimitSet and of a trap (core/attract/cohort.h), an entry has `attracting`,
+--- or `fleeting` for chaos that orbits leave in the end.
+---@class Catalog: { [integer]: LimitSet }
+---@field setting Setting
+---@field unstable LimitSet[] equilibria that are known not to attract
+local Catalog = {}
+Catalog.__index = Catalog
+
+local MOST_SETS = 1000
+
+--- The reach of a set that attracts only where some species are missing.
+local FACE_REACH = 1e-4
+
+--- The traps that are in force at the end of a round.
+---@param round integer
+---@return table[]
+function Catalog:traps(round)
+  return lists.map(self, function(set)
+    return round < (set.patience or 0) and { shape = set.shape } or set
+  end)
+end
+
+---@param known LimitSet
+---@param set LimitSet
+---@return boolean
+local function same(known, set)
+  local near = math.max(known.blur, set.duration and 0 or 4 * set.blur, known.attracting and not known.slow and known.reach or 0)
+  return (known.duration ~= nil) == (set.duration ~= nil) and sets.distance(known, set.bases, 0.5) <= near
+end
+
+---@param list LimitSet[]
+---@param set LimitSet
+---@return integer?
+local function find(list, set)
+  for label, known in ipairs(list) do
+    if same(known, set) then
+      return label
+    end
+  end
+end
+
+--- Finds out whether a set attracts, and gives it its trap if so.
+---@param set LimitSet
+function Catalog:test(set)
+  local trap
+  if set.duration then
+    local lasting, attracting = probes.cloud(self.setting, set)
+    set.fleeting = not lasting
+    trap = lasting and attracting and { reach = set.blur, rounds = 2 }
+  elseif set.stable ~= false and not find(self.unstable, set) then
+    trap = probes.rings(self.setting, set)
+  end
+  for key, value in pairs(trap or {}) do
+    set[key] = value
+  end
+  set.attracting = trap and true or false
+end
+
+--- Adds the equilibrium that Newton's method finds from a state, if it is new and attracts.
+---@param state number[]
+function Catalog:seek_equilibrium(state)
+  local root, error = rest.root(self.setting, state)
+  local point = root and { bases = { root }, blur = 10 * error }
+  if point and #self < MOST_SETS and not find(self, point) and not find(self.unstable, point) then
+    local set = sets.equilibrium(self.setting, root, error)
+    self:test(set)
+    table.insert(set.attracting and self or self.unstable, set)
+  end
+end
+
+--- The label of the set on which an orbit has settled, which is added if it is new.
+--- There is none if the orbit is likely to move on.
+---@param state number[]
+---@param verdict Verdict
+---@return integer?
+function Catalog:identify(state, verdict)
+  for label, known in ipairs(self) do
+    if known.duration and (known.attracting or known.fleeting) and known.shape:distance(state, known.blur) <= known.blur then
+      return known.attracting and label or nil
+    end
+  end
+  local set = sets.reached(self.setting, lists.copy(state), verdict)
+  local label = set and find(self, set)
+  if set and not label and #self < MOST_SETS then
+    self:test(set)
+    label = #self + 1
+    self[label] = set
+  end
+  set = self[label]
+  if set and not set.attracting and not set.fleeting and not set.face and lists.find(state, 0) then
+    set.face, set.reach, set.rounds = state, math.max(set.blur, FACE_REACH), 2
+  end
+  return set and not set.fleeting and label or nil
+end
+
+---@param setting Setting
+---@return Catalog
+return function(setting)
+  return setmetatable({ setting = setting, unstable = {} }, Catalog)
+end

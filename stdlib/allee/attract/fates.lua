@@ -1,0 +1,138 @@
+--- Finds where each of many starts ends up.
+---
+--- A few pilots go ahead of the crowd and are watched closely; what they reach joins the catalog,
+--- with a trap. The crowd follows by the quickest means, and each member stops at its first trap.
+local attract = require "allee_kernel.attract"
+local lists = require "allee.util.lists"
+local new_survey = require "allee.attract.survey"
+
+local fates = { UNDECIDED = -1, ESCAPED = -2, STOPPED = -3 }
+
+local PILOTS, ROUNDS_BETWEEN_PILOTS, FIRST_SURVEYED_ROUND = 4, 4, 10
+
+--- The search ends when pilots have led nowhere this often in a row. One that used up all its
+--- steps counts as several.
+local MOST_FAILURES, EXHAUSTED = 24, 3
+
+---@class Search
+---@field catalog Catalog
+---@field crowd userdata
+---@field round integer the last that the crowd has played
+---@field limit? number
+---@field failures integer
+---@field flights integer
+---@field needed integer the latest round in which a pilot reached an attractor
+
+--- Some open members of the crowd, far apart in its order, and others each time.
+---@param search Search
+---@return integer[]
+local function choose_pilots(search)
+  local open, members = search.crowd:open(), {}
+  local count = math.min(open, PILOTS)
+  search.flights = search.flights + 1
+  for k = 1, count do
+    local first, size = (k - 1) * open // count, k * open // count - (k - 1) * open // count
+    local share = (search.flights * PILOTS + k) * (math.sqrt(5) - 1) / 2 % 1
+    members[k] = search.crowd:open(first + math.floor(share * size) + 1)
+  end
+  return members
+end
+
+--- Takes the pilots through one round.
+---@param search Search
+---@param survey Survey
+---@param round integer
+local function fly_round(search, survey, round)
+  local catalog, pilots, decided = search.catalog, survey.cohort, {}
+  if round < FIRST_SURVEYED_ROUND then
+    pilots:absorb(catalog.setting:play(pilots, round, search.limit, { scalar = true }))
+  else
+    decided = survey:play(round, search.limit, true)
+  end
+  pilots:catch(catalog:traps(round))
+  for _, member in ipairs(decided) do
+    local state, label = pilots:state(member)
+    pilots:label(member, label == 0 and catalog:identify(state, survey:verdict(member)) or label)
+  end
+  local open = pilots:open()
+  if open > 0 then
+    catalog:seek_equilibrium((pilots:state(pilots:open(round % open + 1))))
+  end
+end
+
+--- Follows a few members to their ends. Tells whether they found a new set with a trap.
+---@param search Search
+---@return boolean
+local function send_pilots(search)
+  local catalog, setting, members, rows = search.catalog, search.catalog.setting, choose_pilots(search), {}
+  for _, member in ipairs(members) do
+    lists.extend(rows, (search.crowd:state(member)))
+  end
+  local pilots, known, round = attract.cohort(rows, #setting.start), #catalog, search.round
+  local survey = new_survey(setting, pilots)
+  while pilots:open() > 0 and setting:has_round(round + 1, search.limit) do
+    round = round + 1
+    fly_round(search, survey, round)
+  end
+  local succeeded, failures = false, 0
+  for k, member in ipairs(members) do
+    local label = select(2, pilots:state(k))
+    local set = catalog[label]
+    search.crowd:label(member, label == 0 and fates.UNDECIDED or label)
+    succeeded = succeeded or label < fates.UNDECIDED or set and set.reach ~= nil
+    failures = failures + (set and 1 or EXHAUSTED)
+  end
+  search.failures = succeeded and 0 or search.failures + failures
+  search.needed = succeeded and failures == #members and math.max(search.needed, round) or search.needed
+  return #catalog > known and succeeded
+end
+
+--- Takes the crowd through one round.
+---@param search Search
+---@param bar? userdata
+---@param total integer
+local function advance(search, bar, total)
+  local crowd, setting = search.crowd, search.catalog.setting
+  search.round = search.round + 1
+  if bar then
+    local done = 1 - crowd:open() / total
+    search.shown = math.max(search.shown or 0, done * math.min(1, 1.2 ^ (search.round - search.needed)))
+    bar:stage(search.shown, search.shown)
+  end
+  crowd:absorb(setting:play(crowd, search.round, search.limit))
+  crowd:catch(search.catalog:traps(search.round))
+end
+
+--- The label of each start: its set's place in the catalog, or one of the constants above.
+---@param catalog Catalog
+---@param rows number[] the starts at time 0, flat
+---@param limit? number the longest time to follow one
+---@param bar? userdata the progress bar
+---@return integer[]
+function fates.find(catalog, rows, limit, bar)
+  local setting = catalog.setting
+  local crowd = attract.cohort(rows, #setting.start)
+  local search = { catalog = catalog, crowd = crowd, round = 0, limit = limit, failures = 0, flights = 0, needed = 0 }
+  local total, next_flight = crowd:open(), catalog.usual_rounds or 0
+  if setting:time(0) > 0 then
+    crowd:absorb(setting:run(rows, { to = setting:time(0) }))
+  end
+  while crowd:open() > 0 and setting:has_round(search.round + 1, limit) do
+    local hopeless = search.failures >= MOST_FAILURES
+    if hopeless and search.round >= search.needed then
+      break
+    elseif hopeless or search.round < next_flight then
+      advance(search, bar, total)
+    elseif not send_pilots(search) then
+      next_flight = search.round + (search.failures > 0 and 1 or ROUNDS_BETWEEN_PILOTS)
+    end
+  end
+  catalog.usual_rounds = search.round
+  local labels = crowd:labels()
+  for member = 1, crowd:open() do
+    labels[crowd:open(member)] = fates.UNDECIDED
+  end
+  return labels
+end
+
+return fates

@@ -1,0 +1,185 @@
+--- Tries whether a limit set attracts, and from how far, by following orbits that start near it.
+local attract = require "allee_kernel.attract"
+local directions = require "allee.attract.directions"
+local lists = require "allee.util.lists"
+
+local probes = {}
+
+--- Rings of probes surround a set, each smaller than the last. Radii are shares of its scales.
+local WIDEST, SPACING, RINGS, SLOW_RINGS, PER_RING = 0.1, 4, 16, 8, 16
+
+--- A probe is home at this share of its ring's radius, and gone at this multiple.
+local HOME, GONE = 1 / 8, 1000
+
+--- A set attracts from one side if this share of a ring closes in on it for this many rounds.
+local SIDE_SHARE, SIDE_ROUNDS, CLOSING = 0.2, 6, 0.9
+
+--- Once an inner ring is home, the outer ones get this many more rounds.
+local GRACE = 3
+
+--- Adds a probe's start to `rows`. A population that is zero on the set is only ever raised.
+---@param rows number[]
+---@param setting Setting
+---@param base number[]
+---@param direction number[]
+---@param radius number
+---@param scales number[]
+local function place(rows, setting, base, direction, radius, scales)
+  for i, value in ipairs(base) do
+    local moved = value + radius * scales[i] * direction[i]
+    rows[#rows + 1] = (setting.model.positive or setting.living[i] and value == 0) and math.abs(moved) or moved
+  end
+end
+
+---@param cohort userdata
+---@param member integer
+---@param set LimitSet
+---@return number
+local function distance(cohort, member, set)
+  local state, label = cohort:state(member)
+  local found = set.shape:distance(state, 1)
+  return (label == 0 or found <= set.blur) and found or math.huge
+end
+
+---@class Ring
+---@field radius number
+---@field probes { member: integer, distance: number, closing: integer, generic: boolean }[]
+---@field farthest number
+---@field closing number the share of its probes that have been closing in for long
+
+---@param setting Setting
+---@param set LimitSet
+---@return Ring[] rings
+---@return userdata cohort
+local function surround(setting, set)
+  local n, rings, rows = #set.state, {}, {}
+  local generic = directions.around(n, PER_RING * (#set.bases > 1 and 2 or 1))
+  local all = lists.extend(lists.copy(generic), n > 1 and directions.axes(n) or {})
+  while #all < #set.bases do
+    lists.extend(all, lists.copy(all))
+  end
+  local radius = set.extent > 0 and WIDEST * math.min(1, 2 * set.extent) or WIDEST
+  repeat
+    local ring = { radius = radius, probes = {} }
+    for k, direction in ipairs(all) do
+      place(rows, setting, set.bases[(k // 2 + k % 2 * 7 + #rings) % #set.bases + 1], direction, radius, set.scales)
+      ring.probes[k] = { member = #rows // n, distance = radius, closing = 0, generic = k <= #generic }
+    end
+    ring.generic, rings[#rings + 1], radius = #generic, ring, radius / SPACING
+  until #rings == (set.stable and RINGS or SLOW_RINGS) or radius * HOME < 2 * set.blur
+  return rings, attract.cohort(rows, n)
+end
+
+--- Measures the rings after a round, and tells whether any probe has moved.
+---@param rings Ring[]
+---@param cohort userdata
+---@param set LimitSet
+---@return boolean
+local function measure(rings, cohort, set)
+  local moved = false
+  for _, ring in ipairs(rings) do
+    ring.farthest, ring.nearest, ring.closing = 0, math.huge, 0
+    for _, probe in ipairs(ring.probes) do
+      local now = distance(cohort, probe.member, set)
+      local closing = now < HOME * ring.radius and now <= math.max(CLOSING * probe.distance, set.blur)
+      moved = moved or math.abs(now - probe.distance) > set.blur
+      probe.distance, probe.closing = now, closing and probe.closing + 1 or 0
+      ring.farthest, ring.nearest = math.max(ring.farthest, now), math.min(ring.nearest, now)
+      ring.closing = ring.closing + (probe.generic and probe.closing >= SIDE_ROUNDS and 1 / ring.generic or 0)
+    end
+  end
+  return moved
+end
+
+--- The widest ring that is home. The rings within it must be home too or, unless `strict`, no
+--- farther out than it: the last stretch of a slow approach takes too long to wait for.
+---@param rings Ring[]
+---@param strict boolean
+---@return Ring?
+local function widest_home(rings, strict)
+  local widest, farthest = nil, 0
+  for k = #rings, 1, -1 do
+    farthest = math.max(farthest, rings[k].farthest)
+    if farthest < HOME * rings[k].radius then
+      widest = rings[k]
+    elseif strict or widest then
+      break
+    end
+  end
+  return widest
+end
+
+--- The trap of a set that attracts on all sides, or else of one that attracts on some.
+---@param rings Ring[]
+---@param round integer
+---@param strict boolean
+---@return table?
+local function trap_from(rings, round, strict)
+  local home = widest_home(rings, strict)
+  if home or strict then
+    return home and { reach = home.radius / SPACING, rounds = 1 }
+  end
+  for _, ring in ipairs(rings) do
+    if ring.closing >= SIDE_SHARE then
+      return { reach = ring.radius, rounds = 4, slow = true, patience = round - SIDE_ROUNDS }
+    end
+  end
+end
+
+--- The trap of an equilibrium or a cycle; nil if it does not attract.
+---@param setting Setting
+---@param set LimitSet
+---@return { reach: number, rounds: integer, slow: boolean?, patience: integer? }?
+function probes.rings(setting, set)
+  local rings, cohort = surround(setting, set)
+  local round, trap, found, innermost = 0, nil, nil, rings[#rings]
+  while setting:has_round(round + 1) and cohort:open() > 0 and round < (found or math.huge) + GRACE do
+    round = round + 1
+    cohort:absorb(setting:play(cohort, round))
+    local moved, latest = measure(rings, cohort, set), trap_from(rings, round, set.stable)
+    trap, found = latest or trap, found or latest and round
+    if trap and (trap.slow or not set.stable or trap.reach == rings[1].radius / SPACING) then
+      break
+    elseif not set.stable and (not moved and round > 2 * SIDE_ROUNDS or innermost.nearest > GONE * innermost.radius) then
+      break
+    elseif not trap and cohort:open() < #rings * #innermost.probes / 2 and innermost.nearest == math.huge then
+      break
+    end
+    set.lenient = trap_from(rings, round, false) or set.lenient
+  end
+  return trap or set.lenient
+end
+
+local CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 32, 5, 1e-7, 5
+
+--- Follows orbits from on a torus or chaotic set, and from beside it, for twice its `duration`.
+---@param setting Setting
+---@param set LimitSet
+---@return boolean lasting no orbit on it has left
+---@return boolean attracting most of those beside it have come back
+function probes.cloud(setting, set)
+  local n, rows, random = #set.state, {}, directions.source(#set.state)
+  for k = 1, 2 * CLOUD_PROBES do
+    local offset = k <= CLOUD_PROBES and 0 or set.kind == "torus" and TORUS_OFFSET * set.blur or CHAOS_OFFSET
+    place(rows, setting, set.bases[k * #set.bases // (2 * CLOUD_PROBES + 1) + 1], random(), offset, set.scales)
+  end
+  local cohort, home, from = attract.cohort(rows, n), {}, setting:time(0)
+  for check = 1, CHECKS do
+    local length = check == 1 and 2 * set.duration or set.duration / 37
+    local to = from + (setting.beat and math.ceil(length / setting.beat) * setting.beat or length)
+    if cohort:open() > 0 then
+      cohort:absorb(setting:run(cohort:rows(), { from = from, to = to, max_steps = 10 * setting.steps }))
+    end
+    for member = 1, 2 * CLOUD_PROBES do
+      home[member] = home[member] or distance(cohort, member, set) <= set.blur
+    end
+    from = to
+  end
+  local stayed, returned = 0, 0
+  for k = 1, CLOUD_PROBES do
+    stayed, returned = stayed + (home[k] and 1 or 0), returned + (home[CLOUD_PROBES + k] and 1 or 0)
+  end
+  return stayed == CLOUD_PROBES, returned > CLOUD_PROBES / 2
+end
+
+return probes

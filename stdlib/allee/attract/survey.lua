@@ -1,0 +1,78 @@
+--- Watches the members of a cohort, round after round, until the kind of their motion is clear.
+local attract = require "allee_kernel.attract"
+
+---@class Verdict
+---@field motion? "equilibrium"|"cycle"|"torus"|"chaotic"
+---@field order? integer of a cycle: its steps, impulses or periods of the forcing
+---@field period? number of a cycle, unless it is too long to tell
+---@field gap number the mean time between samples
+---@field exponent number
+---@field dead integer[] the variables that have died out
+
+---@class Survey
+---@field setting Setting
+---@field cohort userdata
+---@field main Sample
+---@field spares Sample[]
+local Survey = {}
+Survey.__index = Survey
+
+local SAMPLES_HELD, MOST_SPARES = 128, 4
+
+--- Where to sample an orbit, and where else if that gives nothing.
+---@param setting Setting
+---@return Sample main
+---@return Sample[] spares
+local function samplers(setting)
+  local model, turns = setting.model, {}
+  if setting.beat then
+    return model.kind == "map" and "steps" or { every = setting.every or setting.period }, {}
+  end
+  local smooth = require("allee_kernel.batch").is_smooth(setting.compiled.system)
+  for i = 1, smooth and 1 or math.min(#model._names, MOST_SPARES) do
+    turns[i] = { turns = smooth or i }
+  end
+  for _, impulse in ipairs(setting.compiled.impulses) do
+    if impulse.jump and impulse.guard then
+      return "impulses", turns
+    end
+  end
+  return table.remove(turns, 1), turns
+end
+
+--- Plays a round, and returns the members whose motion it has made clear.
+---@param round integer
+---@param limit? number
+---@param scalar? boolean
+---@return integer[]
+function Survey:play(round, limit, scalar)
+  local setting = self.setting
+  local spare = self.quiet and #self.spares > 0 and self.spares[round // 2 % #self.spares + 1]
+  local job = { sample = spare or self.main, keep = SAMPLES_HELD, exponent = true, scalar = scalar }
+  local records = setting:play(self.cohort, round, limit, job)
+  local decided, quiet = self.kernel:round(records, setting:time(round - 1), spare)
+  self.quiet = quiet and not spare
+  self.cohort:absorb(records)
+  return decided
+end
+
+--- What is known of a member's motion.
+---@param member integer
+---@param closing? boolean it can be followed no further
+---@return Verdict
+function Survey:verdict(member, closing)
+  local verdict = self.kernel:verdict(member, closing)
+  local counted = verdict.order > 0 and not (type(self.main) == "table" and self.main.turns)
+  verdict.order, verdict.period = counted and verdict.order or nil, verdict.period > 0 and verdict.period or nil
+  return verdict
+end
+
+---@param setting Setting
+---@param cohort userdata
+---@return Survey
+return function(setting, cohort)
+  local relative = setting.model.positive or setting.model.kind == "map"
+  local kernel = attract.surveys(cohort, setting.noise, relative and 1e-12 or 3 * setting.noise)
+  local main, spares = samplers(setting)
+  return setmetatable({ setting = setting, cohort = cohort, kernel = kernel, main = main, spares = spares }, Survey)
+end
