@@ -1,0 +1,12 @@
+--- The options of the verbs that look for attractors.
+local lists = require "allee.util.lists"
+local options = require "allee.util.options"
+local stepping = require "allee.model.stepping"
+
+--- Those rules together with a verb's own.
+---@param own? table as for `options.read`
+---@return table
+return function(own)
+  local shared = { time = { options.positive }, transient = { options.non_negative, 0 }, period = { options.positive } }
+  return stepping.options(lists.copy(shared, own), 1e-9)
+end

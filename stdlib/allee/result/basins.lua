@@ -1,0 +1,112 @@
+--- The result of `basins`.
+local chart = require "allee.attract.chart"
+local describe = require "allee.attract.describe"
+local format = require "allee.util.format"
+local lists = require "allee.util.lists"
+local result = require "allee.result"
+
+local TINT, MOST_ROWS = 0.45, 30
+
+--- Why some cells are undecided.
+---@param self table
+---@return string[]
+local function notes(self)
+  local lines, explained = {}, 0
+  for _, set in ipairs(self.unstable) do
+    explained = explained + set.fraction
+  end
+  if explained > 0 then
+    local first = self.unstable[1]
+    local example = ("%s at %s"):format(describe.kind(first), describe.point(first.state, 4))
+    lines[1] = ("Of all starts, %s end on a set that does not attract (%s%s), so they count as undecided."):format(
+      describe.share(explained), example, #self.unstable > 1 and ", and others" or "")
+  end
+  if self.undecided - explained > 0.5 / #self.labels then
+    lines[#lines + 1] = ("%s had reached no attractor when the search ended; `time` sets how long it goes on."):format(
+      describe.share(self.undecided - explained))
+  end
+  return lines
+end
+
+---@param self table
+---@return string
+local function text(self)
+  local rows = lists.map(self.attractors, function(attractor, label)
+    local kind = describe.kind(attractor) .. (attractor.one_sided and " (one-sided)" or "")
+    return { label, kind, describe.share(attractor.fraction), describe.point(attractor.state, 6), describe.extinct(attractor) }
+  end)
+  local header = { "", "attractor", "basin", "at or through", "dies out" }
+  local lines = {
+    ("basins of %s over %s"):format(format.count(#rows, "attractor"), chart.heading(self)),
+    format.table(lists.extend(rows, chart.other_rows(self)), { header = header, indent = "  ", limit = MOST_ROWS }),
+  }
+  return table.concat(lists.extend(lines, notes(self)), "\n")
+end
+
+--- An attractor, drawn over the basins.
+---@param outline { x: number[], y: number[], joined: boolean? }
+---@param attractor Attractor
+---@return table
+local function layer_of(outline, attractor)
+  local layer = { kind = "markers", x = outline.x, y = outline.y, color = "black", fit = false }
+  if outline.joined then
+    layer.kind, layer.width = "line", attractor.kind == "cycle" and 1.2 or 0.15
+  elseif not attractor.period and #outline.x > 1 then
+    layer.kind = "dots"
+  else
+    layer.shape = attractor.kind == "pseudo-equilibrium" and "triangle" or "circle"
+    layer.fill, layer.size = attractor.one_sided and "half" or "filled", #outline.x > 1 and 0.7 or 1.1
+  end
+  return layer
+end
+
+---@param self table
+---@param opts table
+---@return Figure
+local function figure(self, opts)
+  local words = lists.map(self.attractors, function(attractor)
+    local outcome = describe.outcome(attractor, #attractor.state)
+    if outcome ~= "extinction" and attractor.kind:find "equilibrium" and #attractor.state <= 3 then
+      outcome = attractor.kind .. " " .. describe.point(attractor.state, 3)
+    end
+    return ("%s, %s"):format(outcome, describe.share(attractor.fraction))
+  end)
+  local drawn = chart.figure(self, words, { tint = TINT, colors = opts.colors })
+  for label, attractor in ipairs(self.attractors) do
+    table.insert(drawn.layers, layer_of(self._outlines[label], attractor))
+  end
+  return drawn
+end
+
+local methods = {}
+
+--- Gives the label of a cell: the number of its attractor in `attractors`, or else "escaped",
+--- "undecided" or "stopped". There is an index for each axis.
+--- Example:
+---     local basins = allee.load("qin2020"):basins({ "x", 0.1, 1, 10 }, { "y", 0.1, 1.5, 10 })
+---     print(basins.attractors[basins:get(5, 5)].kind)
+---@param ... integer
+---@return integer|string
+function methods:get(...)
+  return chart.label(self, ...)
+end
+
+local new
+new = result.class("basins", {
+  text = text,
+  figure = figure,
+  methods = methods,
+  table = function(self)
+    return chart.table(self, self.attractors, "attractor")
+  end,
+  data = function(self)
+    return lists.copy(require("allee.result.registry").public_fields(self), { _outlines = self._outlines })
+  end,
+  restore = function(saved)
+    chart.expect(saved, saved.attractors)
+    return new(saved)
+  end,
+  standalone = true,
+})
+
+return new
