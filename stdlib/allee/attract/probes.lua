@@ -1,6 +1,7 @@
 --- Tries whether a limit set attracts, and from how far, by following orbits that start near it.
 local attract = require "allee_kernel.attract"
 local directions = require "allee.attract.directions"
+local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 
 local probes = {}
@@ -11,8 +12,12 @@ local WIDEST, SPACING, RINGS, SLOW_RINGS, PER_RING = 0.1, 4, 16, 8, 16
 --- A probe is home at this share of its ring's radius, and gone at this multiple.
 local HOME, GONE = 1 / 8, 1000
 
---- A set attracts from one side if this share of a ring closes in on it for this many rounds.
-local SIDE_SHARE, SIDE_ROUNDS, CLOSING = 0.2, 6, 0.9
+--- A set attracts from one side if a probe in no special direction closes in for this many rounds.
+--- Such a probe would have to start within 1e-9 of a saddle's stable manifold.
+local SIDE_ROUNDS, CLOSING = 6, 0.9
+
+--- Probes of a set whose stability is in doubt get this share of the usual steps.
+local DOUBTFUL_STEPS = 0.2
 
 --- Once an inner ring is home, the outer ones get this many more rounds.
 local GRACE = 3
@@ -45,7 +50,8 @@ end
 ---@field radius number
 ---@field probes { member: integer, distance: number, closing: integer, generic: boolean }[]
 ---@field farthest number
----@field closing number the share of its probes that have been closing in for long
+---@field nearest number
+---@field closing boolean whether a probe has been closing in for long
 
 ---@param setting Setting
 ---@param set LimitSet
@@ -54,6 +60,12 @@ end
 local function surround(setting, set)
   local n, rings, rows = #set.state, {}, {}
   local generic = directions.around(n, PER_RING * (#set.bases > 1 and 2 or 1))
+  if set.centre then
+    local along = lists.map(set.centre, function(value, i)
+      return value / set.scales[i]
+    end)
+    lists.extend(generic, { linalg.scale(1 / linalg.norm(along), along), linalg.scale(-1 / linalg.norm(along), along) })
+  end
   local all = lists.extend(lists.copy(generic), n > 1 and directions.axes(n) or {})
   while #all < #set.bases do
     lists.extend(all, lists.copy(all))
@@ -65,7 +77,7 @@ local function surround(setting, set)
       place(rows, setting, set.bases[(k // 2 + k % 2 * 7 + #rings) % #set.bases + 1], direction, radius, set.scales)
       ring.probes[k] = { member = #rows // n, distance = radius, closing = 0, generic = k <= #generic }
     end
-    ring.generic, rings[#rings + 1], radius = #generic, ring, radius / SPACING
+    rings[#rings + 1], radius = ring, radius / SPACING
   until #rings == (set.stable and RINGS or SLOW_RINGS) or radius * HOME < 2 * set.blur
   return rings, attract.cohort(rows, n)
 end
@@ -78,14 +90,14 @@ end
 local function measure(rings, cohort, set)
   local moved = false
   for _, ring in ipairs(rings) do
-    ring.farthest, ring.nearest, ring.closing = 0, math.huge, 0
+    ring.farthest, ring.nearest, ring.closing = 0, math.huge, false
     for _, probe in ipairs(ring.probes) do
       local now = distance(cohort, probe.member, set)
       local closing = now < HOME * ring.radius and now <= math.max(CLOSING * probe.distance, set.blur)
       moved = moved or math.abs(now - probe.distance) > set.blur
       probe.distance, probe.closing = now, closing and probe.closing + 1 or 0
       ring.farthest, ring.nearest = math.max(ring.farthest, now), math.min(ring.nearest, now)
-      ring.closing = ring.closing + (probe.generic and probe.closing >= SIDE_ROUNDS and 1 / ring.generic or 0)
+      ring.closing = ring.closing or probe.generic and probe.closing >= SIDE_ROUNDS
     end
   end
   return moved
@@ -120,8 +132,8 @@ local function trap_from(rings, round, strict)
     return home and { reach = home.radius / SPACING, rounds = 1 }
   end
   for _, ring in ipairs(rings) do
-    if ring.closing >= SIDE_SHARE then
-      return { reach = ring.radius, rounds = 4, slow = true, patience = round - SIDE_ROUNDS }
+    if ring.closing then
+      return { reach = ring.radius, rounds = 4, slow = true, patience = round }
     end
   end
 end
@@ -132,10 +144,11 @@ end
 ---@return { reach: number, rounds: integer, slow: boolean?, patience: integer? }?
 function probes.rings(setting, set)
   local rings, cohort = surround(setting, set)
-  local round, trap, found, innermost = 0, nil, nil, rings[#rings]
+  local round, trap, found, fallback, innermost = 0, nil, nil, nil, rings[#rings]
+  local request = { max_steps = not set.stable and DOUBTFUL_STEPS * setting.steps or nil }
   while setting:has_round(round + 1) and cohort:open() > 0 and round < (found or math.huge) + GRACE do
     round = round + 1
-    cohort:absorb(setting:play(cohort, round))
+    cohort:absorb(setting:play(cohort, round, nil, request))
     local moved, latest = measure(rings, cohort, set), trap_from(rings, round, set.stable)
     trap, found = latest or trap, found or latest and round
     if trap and (trap.slow or not set.stable or trap.reach == rings[1].radius / SPACING) then
@@ -145,9 +158,9 @@ function probes.rings(setting, set)
     elseif not trap and cohort:open() < #rings * #innermost.probes / 2 and innermost.nearest == math.huge then
       break
     end
-    set.lenient = trap_from(rings, round, false) or set.lenient
+    fallback = trap_from(rings, round, false) or fallback
   end
-  return trap or set.lenient
+  return trap or fallback
 end
 
 local CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 32, 5, 1e-7, 5

@@ -88,21 +88,24 @@ end
 ---@param state number[]
 ---@return number? exponent
 ---@return boolean? stable nil if the linear terms cannot tell
+---@return number[]? centre the one direction in which they cannot, if there is just one
 function rest.stability(setting, state)
   local is_map = setting.model.kind == "map"
   local _, jacobian = linearise(setting, state)
-  local values = #jacobian > 0 and linalg.eigenvalues(is_map and linalg.shift(jacobian, -1) or jacobian, is_map)
+  jacobian = is_map and linalg.shift(jacobian, -1) or jacobian
+  local values = #jacobian > 0 and linalg.eigenvalues(jacobian, is_map)
   if not values then
     return nil, nil
   end
-  local exponent, pace = values[1].re, 1 / setting.unit
-  if is_map then
-    exponent = math.log(values[1].re ^ 2 + values[1].im ^ 2) / 2
+  local rates = lists.map(values, function(value)
+    return is_map and math.log(value.re ^ 2 + value.im ^ 2) / 2 or value.re
+  end)
+  local margin = CRITICAL / setting.unit
+  if math.abs(rates[1]) > margin then
+    return rates[1], rates[1] < 0
   end
-  if math.abs(exponent) <= CRITICAL * pace then
-    return exponent, nil
-  end
-  return exponent, exponent < 0
+  local lone = (rates[2] or -math.huge) < -margin
+  return rates[1], nil, lone and linalg.eigenvectors(jacobian, values[1]).re or nil
 end
 
 --- Tells whether a flow is held at a state by a switch, although its field is not zero there.

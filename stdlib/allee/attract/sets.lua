@@ -17,6 +17,7 @@ local sets = {}
 ---@field blur number how far from the shape its own points may be
 ---@field zero boolean[] the variables that are zero all over it
 ---@field stable? boolean as far as eigenvalues or multipliers show
+---@field centre? number[] the direction of a lone critical eigenvalue
 ---@field exponent? number the largest; for a cycle, across it
 ---@field period? number
 ---@field order? integer
@@ -141,7 +142,7 @@ end
 ---@return LimitSet
 function sets.equilibrium(setting, root, error)
   local set = { kind = "equilibrium", state = root, rows = { 0, table.unpack(root) }, blur = 10 * error }
-  set.exponent, set.stable = rest.stability(setting, root)
+  set.exponent, set.stable, set.centre = rest.stability(setting, root)
   return complete(setting, set)
 end
 
