@@ -84,12 +84,23 @@ static void watch(Member *member, const double *state, size_t dimension, const T
   *member = now;
 }
 
+/* An orbit may fail on reaching its set, as where a ratio of dying populations becomes 0/0. */
+static void rescue(Member *member, const double *state, const Trap *traps, size_t trap_count) {
+  for (size_t t = 0; t < trap_count && member->label == LABEL_ESCAPED; t++)
+    if (!traps[t].face && traps[t].blur > 0 &&
+        shape_distance(traps[t].shape, state, traps[t].blur, NULL) < INFINITY)
+      member->label = (int)t + 1;
+}
+
 void cohort_catch(Cohort *cohort, const Trap *traps, size_t trap_count) {
   enum { MEMBERS_PER_THREAD = 1 << 14 };
 #pragma omp parallel for schedule(dynamic, 256) if (cohort->open_count > MEMBERS_PER_THREAD)
   for (size_t k = 0; k < cohort->open_count; k++) {
     Member *member = &cohort->members[cohort->open[k]];
-    if (member->label == LABEL_OPEN && !interrupt_pending())
-      watch(member, cohort_row(cohort, cohort->open[k]), cohort->dimension, traps, trap_count);
+    const double *state = cohort_row(cohort, cohort->open[k]);
+    if (member->label != LABEL_OPEN)
+      rescue(member, state, traps, trap_count);
+    else if (!interrupt_pending())
+      watch(member, state, cohort->dimension, traps, trap_count);
   }
 }

@@ -22,7 +22,7 @@ local FACE_REACH = 1e-4
 ---@return table[]
 function Catalog:traps(round)
   return lists.map(self, function(set)
-    return round < (set.patience or 0) and { shape = set.shape } or set
+    return round < (set.patience or 0) and { shape = set.shape, blur = set.blur } or set
   end)
 end
 

@@ -22,6 +22,9 @@ local DOUBTFUL_STEPS = 0.2
 --- Once an inner ring is home, the outer ones get this many more rounds.
 local GRACE = 3
 
+--- The probes of a stable set are given up once a small disturbance has shrunk by this power of e.
+local DECAY = 30
+
 --- Adds a probe's start to `rows`. A population that is zero on the set is only ever raised.
 ---@param rows number[]
 ---@param setting Setting
@@ -155,12 +158,12 @@ function probes.rings(setting, set)
       break
     elseif not set.stable and (not moved and round > 2 * SIDE_ROUNDS or innermost.nearest > GONE * innermost.radius) then
       break
-    elseif not trap and cohort:open() < #rings * #innermost.probes / 2 and innermost.nearest == math.huge then
+    elseif set.stable and set.exponent * (setting:time(round) - setting:time(0)) < -DECAY and round > 2 * SIDE_ROUNDS then
       break
     end
     fallback = trap_from(rings, round, false) or fallback
   end
-  return trap or fallback
+  return trap or set.stable and (set.kind == "cycle" or not fallback) and { reach = set.blur, rounds = 2 } or fallback
 end
 
 local CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 32, 5, 1e-7, 5

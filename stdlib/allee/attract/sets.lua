@@ -23,7 +23,9 @@ local sets = {}
 ---@field order? integer
 ---@field duration? number of the orbit that traced a torus or chaotic set
 
-local CYCLE_POINTS, BASES = 1500, 64
+--- A cycle is drawn through more points if it is not within this share of the scales.
+local CYCLE_BLUR, CYCLE_POINTS, MOST_CYCLE_POINTS = 4e-6, 1000, 30000
+local BASES = 64
 local LEAST_BLUR = 1e-13
 
 --- Multipliers this close to the unit circle belong to a family of cycles, which does not attract.
@@ -182,6 +184,19 @@ local function polish(setting, set)
   end
 end
 
+--- Gives a cycle its shape, and returns how far from that it strays.
+---@param setting Setting
+---@param set table
+---@param run table over one period
+---@param points integer
+---@return number
+local function trace_cycle(setting, set, run, points)
+  set.rows, set.blur = rows_of(run, points), nil
+  complete(setting, set)
+  set.blur = math.max(set.blur, 3 * sets.distance(set, spread(rows_of(run, points * 7 // 5), #set.state, 500), 1))
+  return set.blur
+end
+
 ---@param setting Setting
 ---@param state number[]
 ---@param verdict Verdict
@@ -194,13 +209,15 @@ local function periodic(setting, state, verdict)
   if setting.origin == 0 then
     polish(setting, set)
   end
-  local n, run = #state, setting:follow(set.state, set.period)
-  local whole = rows_of(run, CYCLE_POINTS)
-  set.rows = setting.beat and beats_of(setting, set.state, math.floor(set.period / setting.beat + 0.5)) or whole
-  complete(setting, set, whole)
-  if not setting.beat then
-    set.blur = math.max(set.blur, 4 * sets.distance(set, spread(rows_of(run, CYCLE_POINTS * 7 // 5), n, 400), 1))
-  elseif set.extent <= set.blur then
+  local run = setting:follow(set.state, set.period)
+  if setting.beat then
+    set.rows = beats_of(setting, set.state, math.floor(set.period / setting.beat + 0.5))
+    complete(setting, set, rows_of(run, CYCLE_POINTS))
+  elseif trace_cycle(setting, set, run, CYCLE_POINTS) > 2 * CYCLE_BLUR then
+    local points = CYCLE_POINTS * math.sqrt(set.blur / CYCLE_BLUR)
+    trace_cycle(setting, set, run, math.floor(math.min(points, MOST_CYCLE_POINTS, CLOUD_NUMBERS / #state)))
+  end
+  if set.extent <= set.blur then
     set.kind, set.period, set.order = "equilibrium", nil, nil
   end
   set.blur = math.max(set.blur, set.stable == nil and 1e-5 * set.extent or 0)
