@@ -10,8 +10,13 @@ static const double CLOSING_RATIO = 0.9;
 
 Cohort *cohort_new(double *rows, size_t count, size_t dimension, size_t width) {
   Cohort *cohort = memory_new(1, sizeof *cohort);
-  *cohort = (Cohort){count, dimension, width, rows, calloc(count + 1, sizeof(Member)),
-                     calloc(count + 1, sizeof(size_t)), count};
+  *cohort = (Cohort){count,
+                     dimension,
+                     width,
+                     rows,
+                     calloc(count + 1, sizeof(Member)),
+                     calloc(count + 1, sizeof(size_t)),
+                     count};
   if (!rows || !cohort->members || !cohort->open) {
     cohort_free(cohort);
     return NULL;

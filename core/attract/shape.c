@@ -39,7 +39,8 @@ static void build(Shape *shape, size_t node, Segment *segments, size_t count) {
       low[i] = fmin(low[i], fmin(segments[k].from[i], segments[k].to[i]));
       high[i] = fmax(high[i], fmax(segments[k].from[i], segments[k].to[i]));
     }
-    if ((high[i] - low[i]) * shape->weights[i] > (high[widest] - low[widest]) * shape->weights[widest])
+    if ((high[i] - low[i]) * shape->weights[i] >
+        (high[widest] - low[widest]) * shape->weights[widest])
       widest = i;
   }
   if (count <= LEAF_SEGMENTS)

@@ -10,7 +10,7 @@ static const double AT_REST = 1e-6, REPEATED = 1e-6, LEAST_SWING = 1e-4, LEAST_M
 static const double FALLING = 0.9, LEAST_GROWTH = 1.001;
 
 /* The exponent times the length of a round. */
-static const double CONTRACTION = -2, STRETCHING = 12, NEUTRAL = 4;
+static const double CONTRACTION = -2, STRETCHING = 12, NEUTRAL = 4, ROUNDING_GROWN = 30;
 
 /* A lag is the period only if every divisor of it fits this many times worse. A slow approach from
  * alternate sides repeats at twice the period first. */
@@ -64,12 +64,14 @@ static void follow_trend(Trend *trend, double start, const Span *span, double no
 
 /* The largest change over a lag among the latest samples, in the units of `weights`. It gives up
  * once that is over `enough`. */
-static double change_over(const Samples *samples, size_t lag, const double *weights, double enough) {
+static double change_over(const Samples *samples, size_t lag, const double *weights,
+                          double enough) {
   size_t recent = lag > FEWEST_SAMPLES ? lag : FEWEST_SAMPLES;
   double largest = 0;
   for (size_t j = samples->count; j-- > lag && j + recent >= samples->count && largest <= enough;)
     for (size_t i = 1; i <= samples->dimension; i++) {
-      double change = fabs(sample_at(samples, j)[i] - sample_at(samples, j - lag)[i]) * weights[i - 1];
+      double change =
+          fabs(sample_at(samples, j)[i] - sample_at(samples, j - lag)[i]) * weights[i - 1];
       largest = change > largest ? change : largest;
     }
   return largest;
@@ -111,7 +113,8 @@ static Summary summarise(Survey *survey, const Round *round, const SurveyLimits 
     weights[i] = 1 / (span.swing + blur / REPEATED);
     all.at_rest = all.at_rest && span.range <= AT_REST * span.size + blur;
     all.swinging = all.swinging || span.swing >= LEAST_SWING * span.size;
-    all.steady = all.steady && fabs(span.spread - trend->spread) <= STEADY_SPREAD * span.spread + blur;
+    all.steady =
+        all.steady && fabs(span.spread - trend->spread) <= STEADY_SPREAD * span.spread + blur;
     all.fading = all.fading || trend->falling >= ROUNDS_TO_TRUST;
     all.unrest = fmax(all.unrest, span.range / trend->peak);
     if (!round->spare)
@@ -129,13 +132,16 @@ static void count_streaks(Survey *survey, const Round *round, const Summary *all
   survey->contracting = counted(survey->contracting, growth < CONTRACTION);
   survey->stretching = counted(like_last ? survey->stretching : 0, growth > STRETCHING);
   survey->calming = counted(survey->calming, all->unrest < FALLING * survey->unrest);
+  survey->withstood = all->at_rest ? survey->withstood + growth : 0;
   survey->unrest = all->unrest;
   survey->exponent = round->exponent;
 }
 
-/* Rest needs proof of contraction, or a long wait: the orbit may only be creeping. */
+/* The orbit may only be creeping. So rest needs contraction; or else, on a saddle, time enough for
+ * a rounding error to have grown; or else a long wait. */
 static bool has_come_to_rest(const Survey *survey) {
   return survey->resting >= ROUNDS_OF_NEUTRAL_REST ||
+         (survey->resting >= ROUNDS_TO_TRUST && survey->withstood > ROUNDING_GROWN) ||
          (survey->resting > 0 && survey->contracting >= ROUNDS_TO_TRUST);
 }
 
@@ -184,7 +190,8 @@ void survey_round(Survey *survey, const Round *round, const SurveyLimits *limits
   if (has_come_to_rest(survey))
     survey->verdict = (Verdict){.motion = MOTION_REST, .exponent = round->exponent};
   else
-    *(round->spare ? &survey->pending : &survey->verdict) = judge_samples(survey, round, &all, weights);
+    *(round->spare ? &survey->pending : &survey->verdict) =
+        judge_samples(survey, round, &all, weights);
   free(weights);
 }
 

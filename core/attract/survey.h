@@ -10,9 +10,9 @@ typedef enum { MOTION_UNKNOWN, MOTION_REST, MOTION_CYCLE, MOTION_TORUS, MOTION_C
 
 typedef struct {
   Motion motion;
-  size_t order;    /* of a cycle, in samples of the main kind; 0 if that is not known */
-  double period;   /* of a cycle, in time, or 0 */
-  double gap;      /* the mean time between samples */
+  size_t order;  /* of a cycle, in samples of the main kind; 0 if that is not known */
+  double period; /* of a cycle, in time, or 0 */
+  double gap;    /* the mean time between samples */
   double exponent;
 } Verdict;
 
@@ -35,6 +35,7 @@ typedef struct {
   bool quiet;      /* the last main round had none */
   int resting, contracting, stretching, calming; /* rounds in a row */
   double unrest, mismatch, exponent;             /* in the last round */
+  double withstood; /* the exponent, summed over the time for which it has been at rest */
   Trend *trends;
 } Survey;
 

@@ -50,8 +50,8 @@ end
 function Catalog:test(set)
   local trap
   if set.duration then
-    local lasting, attracting = probes.cloud(self.setting, set)
-    set.fleeting = not lasting
+    local lasting, attracting, exponent = probes.cloud(self.setting, set)
+    set.fleeting, set.exponent = not lasting, exponent
     trap = lasting and attracting and { reach = set.blur, rounds = 2 }
   elseif set.stable ~= false and not find(self.unstable, set) then
     trap = probes.rings(self.setting, set)
@@ -81,7 +81,7 @@ end
 ---@return integer?
 function Catalog:identify(state, verdict)
   for label, known in ipairs(self) do
-    if known.duration and (known.attracting or known.fleeting) and known.shape:distance(state, known.blur) <= known.blur then
+    if known.duration and known.kind == verdict.motion and (known.attracting or known.fleeting) and known.shape:distance(state, known.blur) <= known.blur then
       return known.attracting and label or nil
     end
   end

@@ -166,36 +166,47 @@ function probes.rings(setting, set)
   return trap or set.stable and (set.kind == "cycle" or not fallback) and { reach = set.blur, rounds = 2 } or fallback
 end
 
+--- A chaotic orbit stretches by at least this power of e over a set's duration.
+local LEAST_STRETCHING = 4
+
 local CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 32, 5, 1e-7, 5
 
 --- Follows orbits from on a torus or chaotic set, and from beside it, for twice its `duration`.
 ---@param setting Setting
 ---@param set LimitSet
----@return boolean lasting no orbit on it has left
+---@return boolean lasting no orbit on it has left, or has fallen into a cycle that lies within it
 ---@return boolean attracting most of those beside it have come back
+---@return number exponent the mean of those on it
 function probes.cloud(setting, set)
   local n, rows, random = #set.state, {}, directions.source(#set.state)
   for k = 1, 2 * CLOUD_PROBES do
     local offset = k <= CLOUD_PROBES and 0 or set.kind == "torus" and TORUS_OFFSET * set.blur or CHAOS_OFFSET
     place(rows, setting, set.bases[k * #set.bases // (2 * CLOUD_PROBES + 1) + 1], random(), offset, set.scales)
   end
-  local cohort, home, from = attract.cohort(rows, n), {}, setting:time(0)
+  local cohort, home, from, exponents = attract.cohort(rows, n), {}, setting:time(0), {}
   for check = 1, CHECKS do
     local length = check == 1 and 2 * set.duration or set.duration / 37
     local to = from + (setting.beat and math.ceil(length / setting.beat) * setting.beat or length)
     if cohort:open() > 0 then
-      cohort:absorb(setting:run(cohort:rows(), { from = from, to = to, max_steps = 10 * setting.steps }))
+      local job = { from = from, to = to, max_steps = 10 * setting.steps, exponent = check == 1 }
+      local records = setting:run(cohort:rows(), lists.copy(job, { settled = from + (job.exponent and set.duration or 0) }))
+      for member = 1, job.exponent and CLOUD_PROBES or 0 do
+        exponents[member] = records:exponent(member)
+      end
+      cohort:absorb(records)
     end
     for member = 1, 2 * CLOUD_PROBES do
       home[member] = home[member] or distance(cohort, member, set) <= set.blur
     end
     from = to
   end
-  local stayed, returned = 0, 0
-  for k = 1, CLOUD_PROBES do
-    stayed, returned = stayed + (home[k] and 1 or 0), returned + (home[CLOUD_PROBES + k] and 1 or 0)
+  local lasting, returned, sum = true, 0, 0
+  for k, exponent in ipairs(exponents) do
+    local regular = set.kind == "chaotic" and exponent * set.duration < LEAST_STRETCHING
+    lasting, sum = lasting and home[k] and not regular, sum + exponent
+    returned = returned + (home[CLOUD_PROBES + k] and 1 or 0)
   end
-  return stayed == CLOUD_PROBES, returned > CLOUD_PROBES / 2
+  return lasting, returned > CLOUD_PROBES / 2, sum / CLOUD_PROBES
 end
 
 return probes
