@@ -1,5 +1,6 @@
 std = "lua54"
 max_line_length = 120
+read_globals = { math = { fields = { "sinh", "cosh", "tanh" } } } -- Debian's Lua 5.4 keeps these
 self = false
 exclude_files = { "build" }
 

@@ -11,6 +11,7 @@ struct Series {
   Graph *graph;
   size_t order;
   bool quotients;
+  uint32_t row_count;
   Buffer rows;         /* uint32_t for each node: its row in `coefficients` plus 1, or 0 */
   Buffer coefficients; /* Node, `order` to a row */
 };
@@ -38,10 +39,10 @@ static Node *memo(Series *series, Node node, size_t k) {
   }
   uint32_t *row = (uint32_t *)series->rows.items + node;
   if (!*row) {
+    *row = ++series->row_count;
     Node *fresh = buffer_push(&series->coefficients, series->order, sizeof *fresh);
     for (size_t i = 0; i < series->order; i++)
       fresh[i] = UNKNOWN;
-    *row = (uint32_t)(series->coefficients.count / series->order);
   }
   return (Node *)series->coefficients.items + (*row - 1) * series->order + k - 1;
 }

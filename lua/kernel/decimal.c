@@ -3,6 +3,7 @@
 
 #include <lauxlib.h>
 #include <lua.h>
+#include <math.h>
 
 static int check_digits(lua_State *L, int index) {
   lua_Integer digits = luaL_checkinteger(L, index);
@@ -34,6 +35,30 @@ static int exact(lua_State *L) {
   return 1;
 }
 
+/* lines(columns, first, last) -> those rows as lines of numbers with commas between; nil unless
+ * every cell is a finite float */
+static int lines(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lua_Integer width = luaL_len(L, 1), last = luaL_checkinteger(L, 3);
+  luaL_Buffer buffer;
+  luaL_buffinit(L, &buffer);
+  for (lua_Integer row = luaL_checkinteger(L, 2); row <= last; row++)
+    for (lua_Integer column = 1; column <= width; column++) {
+      lua_geti(L, 1, column);
+      bool is_float = lua_geti(L, -1, row) == LUA_TNUMBER && !lua_isinteger(L, -1);
+      double value = lua_tonumber(L, -1);
+      lua_pop(L, 2);
+      if (!is_float || !isfinite(value))
+        return 0;
+      char text[DECIMAL_SIZE];
+      decimal_exact(value, text);
+      luaL_addstring(&buffer, text);
+      luaL_addchar(&buffer, column < width ? ',' : '\n');
+    }
+  luaL_pushresult(&buffer);
+  return 1;
+}
+
 /* parse(text) -> a float, or nil */
 static int parse(lua_State *L) {
   double value = 0;
@@ -48,6 +73,7 @@ int luaopen_allee_kernel_decimal(lua_State *L) {
   static const luaL_Reg functions[] = {{"significant", significant},
                                        {"fixed", fixed},
                                        {"exact", exact},
+                                       {"lines", lines},
                                        {"parse", parse},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);

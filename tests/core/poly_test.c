@@ -21,7 +21,8 @@ static void planted_turning_points_are_found(void) {
   gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
   for (int trial = 0; trial < 2000; trial++) {
     size_t count = 1 + gsl_rng_uniform_int(random, MOST_TURNS), inside = 0;
-    double turns[MOST_TURNS], poly[MOST_TURNS + 2], bernstein[MOST_TURNS + 2], found[MOST_TURNS];
+    double turns[MOST_TURNS] = {0}, poly[MOST_TURNS + 2], bernstein[MOST_TURNS + 2],
+           found[MOST_TURNS] = {0};
     for (size_t i = 0; i < count; i++) {
       turns[i] = (i ? turns[i - 1] : 0) + 0.02 + (i ? 0.3 : 1.5) * gsl_rng_uniform(random);
       inside += turns[i] < 1;

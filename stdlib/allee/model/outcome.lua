@@ -13,7 +13,7 @@ local CAUSES = {
   bad_period = "impulse $index has the period $value, which must be positive",
   negative = "$name would become negative at t = $t, and the model has positive = true",
   singular = "the solution reaches a singularity or the edge of the model's domain at t = $t",
-  double_sliding = "the orbit would slide on two surfaces at once at t = $t, where Filippov's rule gives no single motion",
+  double_sliding = "the orbit would slide on two surfaces at once at t = $t, where Filippov's rule is ambiguous",
   steps = "max_steps was reached at t = $t",
   pace = "at t = $t the steps are about $value long, too short ever to finish (set max_steps to insist)",
   storage = 'the run is too large to store at t = $t (use keep = "final", or every)',

@@ -27,7 +27,7 @@ local function sources(definition)
 end
 
 ---@param model Model
----@return { version: string, name: string?, kind: string, vars: string[], source: string?, hash: string?, params: table }
+---@return table record `version`, `name`, `kind`, `vars`, `source`, `hash` and `params`
 return function(model)
   local definition = model._definition
   local texts = sources(definition)

@@ -54,7 +54,12 @@ function runs.compute(model, start, from, to, opts, compiled)
   }
   return run.new {
     model = model,
-    settings = { tol = not is_map and opts.tol or nil, method = stats.method, every = opts.every, max_step = opts.max_step },
+    settings = {
+      tol = not is_map and opts.tol or nil,
+      method = stats.method,
+      every = opts.every,
+      max_step = opts.max_step,
+    },
     final = states.new(model, final),
     time = is_map and math.tointeger(time) or time,
     stats = stats,

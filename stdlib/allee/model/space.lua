@@ -2,6 +2,7 @@
 local errors = require "allee.util.errors"
 local lists = require "allee.util.lists"
 local options = require "allee.util.options"
+local state = require "allee.result.state"
 
 local space = {}
 
@@ -20,34 +21,6 @@ space.MOST_VARIABLES = 10000
 
 local MOST_SHOWN = 12
 
----@param self Space
----@return table
-local function state_metatable(self)
-  local meta = { __name = "state", names = self.names }
-  function meta.__index(state, name)
-    local entry = self.entries[name]
-    if entry and entry.size then
-      return table.move(state, entry.first, entry.first + entry.size - 1, 1, {})
-    end
-    return rawget(state, self.index[name] or 0)
-  end
-  function meta.__newindex(state, name, value)
-    local index = self.index[name]
-    if not index then
-      errors.raise("a state has no variable '%s'%s", tostring(name), errors.suggest(name, self.names))
-    end
-    state[index] = value
-  end
-  function meta.__tostring(state)
-    local items = {}
-    for i = 1, math.min(#state, MOST_SHOWN) do
-      items[i] = self.names[i] .. " = " .. require("allee.util.format").number(state[i], 10)
-    end
-    return ("(%s%s)"):format(table.concat(items, ", "), #state > MOST_SHOWN and ", ..." or "")
-  end
-  return meta
-end
-
 ---@param declared any
 ---@return string name
 ---@return integer? size
@@ -57,7 +30,7 @@ local function parse_variable(declared)
   name, size = name or declared, size and tonumber(size)
   if name == "" or name:find "[%[%]%c]" or size == 0 then
     errors.raise('cannot read the variable %q: write a name such as "x", or "n[50]" for a list', declared)
-  elseif name:sub(1, 1) == "_" or lists.find(require("allee.result.run").RESERVED, name) then
+  elseif name:sub(1, 1) == "_" or lists.find(state.RESERVED, name) then
     errors.raise("a variable cannot be named '%s', because run.%s means something else: rename it", name, name)
   end
   return name, size
@@ -85,7 +58,7 @@ function space.new(vars)
       self.index[self.names[#self.names]] = #self.names
     end
   end
-  self.state_meta = state_metatable(self)
+  self.state_meta = state.metatable(self.names)
   return self
 end
 
@@ -163,7 +136,8 @@ function space.read_state(self, given, what)
   if type(given) == "number" and #self.names == 1 then
     given = { given }
   elseif type(given) ~= "table" then
-    errors.raise("%s must be a state, such as { %s = 1, ... }, not %s", what, self.layout[1].name, errors.describe(given))
+    local example = self.layout[1].name
+    errors.raise("%s must be a state, such as { %s = 1, ... }, not %s", what, example, errors.describe(given))
   end
   local items, values = spread(self, given, what, is_single), {}
   for i, name in ipairs(self.names) do

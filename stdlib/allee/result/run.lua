@@ -1,5 +1,4 @@
 --- A run: the result of `simulate`, as its user sees it.
-local codec = require "allee.store.codec"
 local decimal = require "allee_kernel.decimal"
 local errors = require "allee.util.errors"
 local format = require "allee.util.format"
@@ -24,11 +23,6 @@ local run = {}
 ---@field aux string[] the names of the model's aux quantities
 ---@field aux_rows fun(name: string): number[] one of them at the times of `table`
 ---@field aux_curve fun(name: string, t: number[], columns: number[][]): number[] and along a `curve`
-
---- The names that a variable cannot have, since a run has fields or methods of those names.
-run.RESERVED = { "t", "final", "time", "events", "stats", "status", "message", "provenance", "plot", "save" }
-
-run.phase_layers = run_figure.phase_layers
 
 local MOST_VARIABLES_PRINTED = 12
 local MOST_VALUES_WITH_CURVE = 5e4 -- steps times variables; a longer run is drawn from its rows once it is read back
@@ -205,6 +199,7 @@ end
 ---@param rows { t: any, columns: any }
 ---@param names string[]
 local function expect_rows(rows, names)
+  local codec = require "allee.store.codec"
   codec.expect(codec.is_list_of(rows.t, "number"), "the run has no times")
   for index, name in ipairs(names) do
     local values = rows.columns[index]
@@ -217,6 +212,7 @@ end
 ---@return RunSource
 local function stored_source(saved)
   local extra, events = saved._run, saved.events
+  local codec = require "allee.store.codec"
   codec.expect(type(extra) == "table" and codec.is_list_of(extra.names, "string"), "the run has no variables")
   local aux, count = extra.aux or {}, #extra.names
   codec.expect(codec.is_list_of(aux, "string"), "the run's aux quantities have no names")

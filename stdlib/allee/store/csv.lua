@@ -1,4 +1,5 @@
 --- Writes tables as CSV (RFC 4180, with line feeds) that R, pandas and spreadsheets read as it is.
+local decimal = require "allee_kernel.decimal"
 local files = require "allee.store.files"
 local format = require "allee.util.format"
 
@@ -47,23 +48,33 @@ local function line(values, count)
   return text == "" and '""\n' or text .. "\n"
 end
 
+---@param data Table
+---@param first integer
+---@param last integer
+---@return string
+local function lines(data, first, last)
+  local texts, gathered = {}, {}
+  for index = first, last do
+    for column, values in ipairs(data.columns or {}) do
+      gathered[column] = values[index]
+    end
+    texts[#texts + 1] = line(data.rows and data.rows[index] or gathered, #data.names)
+  end
+  return table.concat(texts)
+end
+
 --- The text of a table, in pieces.
 ---@param data Table
 ---@return string[]
 function csv.encode(data)
-  local width, height = #data.names, data.rows and #data.rows or 0
+  local height = data.rows and #data.rows or 0
   for _, column in ipairs(data.columns or {}) do
     height = math.max(height, #column)
   end
-  local pieces, lines, gathered = { line(data.names, width) }, {}, {}
-  for index = 1, height do
-    for column, values in ipairs(data.columns or {}) do
-      gathered[column] = values[index]
-    end
-    lines[#lines + 1] = line(data.rows and data.rows[index] or gathered, width)
-    if #lines == ROWS_PER_PIECE or index == height then
-      pieces[#pieces + 1], lines = table.concat(lines), {}
-    end
+  local pieces, by_columns = { line(data.names, #data.names) }, data.columns and #data.columns == #data.names
+  for first = 1, height, ROWS_PER_PIECE do
+    local last = math.min(first + ROWS_PER_PIECE - 1, height)
+    pieces[#pieces + 1] = by_columns and decimal.lines(data.columns, first, last) or lines(data, first, last)
   end
   return pieces
 end

@@ -70,7 +70,8 @@ local function warn_of_doubts(run, report, opts)
   end
   if report.repelling_time then
     local rule = "it leaves on the side that the model gives the surface itself (`above`, for a Filippov model)"
-    errors.warn("at t = %g the orbit is on a repelling segment, so its future is not unique; %s", report.repelling_time, rule)
+    local time = report.repelling_time
+    errors.warn("at t = %g the orbit is on a repelling segment, so its future is not unique; %s", time, rule)
   end
   if report.stiff then
     errors.warn 'the problem is stiff, which makes this method slow; "msbdf" or "bsimp" would suit it'

@@ -1,6 +1,6 @@
 --- Chooses how the Lua model spells each name of an XPPAUT file.
 local lists = require "allee.util.lists"
-local run = require "allee.result.run"
+local state = require "allee.result.state"
 
 local spelling = {}
 
@@ -62,7 +62,7 @@ end
 --- Gives `column` to the variables and auxiliary quantities: their own names, unless a run has a use for those.
 ---@param system XppSystem
 local function name_columns(system)
-  local taken = set_of(table.concat(run.RESERVED, " "))
+  local taken = set_of(table.concat(state.RESERVED, " "))
   for _, symbol in ipairs(lists.extend(lists.copy(system.of.variable), system.of.aux)) do
     symbol.column = claim(taken, (symbol.text:gsub("^_", "x_")))
   end
