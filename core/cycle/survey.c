@@ -8,7 +8,7 @@ size_t survey_multiplier_count(const Shooting *shooting) {
   return shooting->dimension - shooting_is_autonomous(shooting);
 }
 
-static size_t point_count(const Shooting *shooting) {
+size_t survey_point_count(const Shooting *shooting) {
   const Track *plan = &shooting->plan;
   if (shooting->system->spec.is_map)
     return (size_t)(track_arc(plan, 0)->end - track_arc(plan, 0)->start);
@@ -19,7 +19,7 @@ static size_t point_count(const Shooting *shooting) {
 }
 
 size_t survey_size(const Shooting *shooting) {
-  return SURVEY_LISTS + (SURVEY_SPECTRUM + point_count(shooting)) * shooting->dimension +
+  return SURVEY_LISTS + (SURVEY_SPECTRUM + survey_point_count(shooting)) * shooting->dimension +
          2 * survey_multiplier_count(shooting);
 }
 
@@ -65,7 +65,7 @@ bool survey_take(Shooting *shooting, double *survey) {
   survey[SURVEY_SLOWNESS] = slowness(shooting);
   survey[SURVEY_CROWDING] = (double)shooting->most_steps / (double)shooting->steps_per_leg;
   survey[SURVEY_MULTIPLIERS] = (double)count;
-  survey[SURVEY_POINTS] = (double)point_count(shooting);
+  survey[SURVEY_POINTS] = (double)survey_point_count(shooting);
   track_state_at(&shooting->track, origin(shooting, period), survey_list(survey, n, SURVEY_STATE));
   track_extent(&shooting->track, survey_list(survey, n, SURVEY_LEAST),
                survey_list(survey, n, SURVEY_GREATEST), survey_list(survey, n, SURVEY_TURNS));

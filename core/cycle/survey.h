@@ -24,6 +24,7 @@ static inline double *survey_list(double *survey, size_t dimension, size_t which
 }
 
 size_t survey_multiplier_count(const Shooting *shooting);
+size_t survey_point_count(const Shooting *shooting);
 size_t survey_size(const Shooting *shooting);
 
 /* Of the latest evaluation. False if the multipliers cannot be found. */

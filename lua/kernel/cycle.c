@@ -155,6 +155,12 @@ static int shooting_size(lua_State *L) {
   return 1;
 }
 
+/* shooting:order() -> its impulses, or steps of a map */
+static int shooting_order(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)survey_point_count(bind_check(L, 1, SHOOTING)));
+  return 1;
+}
+
 /* shooting:survey([u]) -> the numbers of core/cycle/survey.h, or nothing. Evaluates at u if given. */
 static int shooting_survey(lua_State *L) {
   bool moved = !lua_isnoneornil(L, 2);
@@ -231,6 +237,7 @@ static int track_cut(lua_State *L) {
                                      {"unknowns", shooting_unknowns},
                                      {"guess", shooting_guess},
                                      {"spread", shooting_size},
+                                     {"order", shooting_order},
                                      {"survey", shooting_survey},
                                      {"polish", shooting_newton},
                                      {"null_direction", shooting_null},

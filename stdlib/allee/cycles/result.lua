@@ -2,6 +2,7 @@
 local format = require "allee.util.format"
 local lists = require "allee.util.lists"
 local options = require "allee.util.options"
+local parameters = require "allee.model.parameters"
 local result = require "allee.result"
 local run = require "allee.result.run"
 local run_figure = require "allee.result.run_figure"
@@ -252,6 +253,7 @@ local new_cycle = result.class("cycle", {
 function cycle.new(setting, found, settings)
   local fields = cycle.fields(setting, found.survey)
   fields.kind, fields.stable = kind_of(setting, found), fields.stable and not found.newton.neutral
+  fields.params = parameters.nest(setting.model._definition.params, setting.model._param_values)
   fields._setting, fields._found, fields._names, fields._period = setting, found, setting.model._names, settings.period
   return new_cycle(fields, { model = setting.model, settings = settings })
 end

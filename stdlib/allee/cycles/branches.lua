@@ -1,0 +1,216 @@
+--- Where branches of cycles start: at Hopf points and flips, at a given cycle, and wherever orbits lead.
+local cycle = require "allee.cycles.result"
+local compile = require "allee.model.compile"
+local endings = require "allee.cycles.endings"
+local errors = require "allee.util.errors"
+local family = require "allee.cycles.family"
+local format = require "allee.util.format"
+local jobs = require "allee.continuation.job"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local local_map = require "allee.cycles.local_map"
+local search = require "allee.cycles.search"
+local setting = require "allee.cycles.setting"
+local states = require "allee.model.states"
+
+local branches = {}
+
+local TOL = 1e-11
+local FIRST_SPREAD, LEAST_FIRST_SPREAD = 2e-3, 1e-6 -- of the cycle that a Hopf point starts with, in scales
+local FIRST_GROWTH = 1e-6 -- the most that l1 may contribute to its rate of growth
+local SEED_STEPS = 2000 -- how long each orbit is given to settle
+local FREE_STARTS, DRIVEN_STARTS = 3, 5
+local MOST_AXES = 6
+local MOST_VARIABLES = 60 -- for cycles in a diagram
+
+---@type table<ContinuationJob, Setting|false>
+local settings = setmetatable({}, { __mode = "k" })
+
+--- The setting of a job, found at a value of the parameter that is in no way special.
+---@param job ContinuationJob
+---@param period? number|string of the forcing, as a user gave it
+---@return Setting|false
+local function setting_of(job, period)
+  if settings[job] == nil then
+    local own, reason = nil, ("they are followed for at most %d variables"):format(MOST_VARIABLES)
+    if #job.scales <= MOST_VARIABLES then
+      setting.check_size(job.model, "a branch of cycles")
+      own, reason = setting.new(job.at(job.marks[3]), job.compiled, { tol = TOL, period = period }, job.index)
+    end
+    settings[job] = own or false
+    if not own then
+      job.note("cycles are left out: %s", reason)
+    end
+  end
+  return settings[job]
+end
+
+--- The first point of the cycles from a Hopf point: the equilibrium, as a cycle of no size.
+---@param job ContinuationJob
+---@param hopf table
+---@param eigenvalues Complex[]
+---@return table
+local function hopf_point(job, hopf, eigenvalues)
+  local period, multipliers, trivial = 2 * math.pi / hopf.omega, {}, nil
+  for _, z in ipairs(eigenvalues) do
+    local size, critical = math.exp(z.re * period), math.abs(z.re) + math.abs(math.abs(z.im) - hopf.omega) < 1e-6 * hopf.omega
+    local value = critical and format.complex(1.0) or format.complex(size * math.cos(z.im * period), size * math.sin(z.im * period))
+    multipliers[#multipliers + 1], trivial = (trivial or not critical) and value or nil, trivial or critical
+  end
+  local point = { value = hopf.value, period = period, order = 1, multipliers = multipliers, stable = false }
+  for _, name in ipairs { "state", "min", "max" } do
+    point[name] = states.new(job.model, table.move(hopf.state, 1, #job.scales, 1, {}))
+  end
+  return point
+end
+
+--- The small cycle near a Hopf point, along its eigenvector.
+---@param job ContinuationJob
+---@param own Setting
+---@param hopf table
+---@return Start[]
+local function from_hopf(job, own, hopf)
+  local n, period = #job.scales, 2 * math.pi / hopf.omega
+  local state, source = endings.equilibrium(job, table.move(hopf.state, 1, n, 1, {}), hopf.value)
+  local q, self = linalg.eigenvectors(source.jacobian, { re = 0, im = hopf.omega }), setting.moved(own, job.at(hopf.value))
+  local length = 0
+  for j, scale in ipairs(job.scales) do
+    length = length + (q.re[j] ^ 2 + q.im[j] ^ 2) / scale ^ 2
+  end
+  length = math.sqrt(2 * length) -- the spread of 2 Re(q exp(i omega t))
+  local spread = math.max(math.min(FIRST_SPREAD, length * math.sqrt(FIRST_GROWTH / math.abs(hopf.l1 or 0))), LEAST_FIRST_SPREAD)
+  -- This orbit gives the mode and the mesh. One at rest would take a single step.
+  local track = setting.record(self, linalg.add(state, 1e-3 * spread / length, q.re), period, 1 << 16)
+  if track:count() ~= 1 or track:arc(1).to < period then
+    job.note("the cycle born at %s = %g could not be started", job.param, hopf.value)
+    return {}
+  end
+  local shooting = setting.cut(self, track, { from = 0, to = period }, job.scales)
+  local u, times = shooting:unknowns()
+  local direction = linalg.zeros(#u)
+  for i, time in ipairs(times) do
+    for j = 1, n do
+      local k = (i - 1) * n + j
+      direction[k] = 2 * spread / length * (q.re[j] * math.cos(hopf.omega * time) - q.im[j] * math.sin(hopf.omega * time))
+      direction[k] = state[j] == 0 and math.abs(direction[k]) < 1e-12 * spread * job.scales[j] and 0 or direction[k]
+      u[k] = state[j] + direction[k]
+    end
+  end
+  shooting:guess(u)
+  local lineage = family.lineage(job, own, 1)
+  lineage.least_spread = math.min(lineage.least_spread, spread / 4)
+  local first = hopf_point(job, hopf, linalg.eigenvalues(source.jacobian))
+  return { { family = family.new(lineage, shooting), u = u, direction = direction, one_way = true, first_step = spread, first = first } }
+end
+
+--- The cycles born at a Hopf point, or at the flip of a map's fixed point.
+---@param job ContinuationJob
+---@param special table
+---@return Start[]
+function branches.born_at(job, special)
+  local own = (special.kind == "hopf" or special.kind == "flip" and job.doublings > 1) and setting_of(job)
+  if own and special.multiplicity then
+    job.note("the cycles born at %s = %g, where several eigenvalues cross, are not followed", job.param, special.value)
+    return {}
+  elseif own and special.kind == "hopf" then
+    return from_hopf(job, own, special)
+  end
+  local state = table.move(special.state, 1, #job.scales, 1, {})
+  return own and family.doubled(family.lineage(job, own, 2), setting.moved(own, job.at(special.value)), state, 1) or {}
+end
+
+--- What a flip would double: map steps, periods of the forcing, impulses, or turns of the steadiest variable.
+---@param self Setting
+---@param survey Survey
+---@return integer
+local function laps_of(self, survey)
+  local laps = self.forcing and survey.period / self.period or #survey.points > 0 and #survey.points or math.huge
+  for j, turns in ipairs(laps == math.huge and survey.turns or {}) do
+    laps = survey.max[j] - survey.min[j] > 1e-6 * math.abs(survey.max[j]) and math.min(laps, turns / 2) or laps
+  end
+  return laps < math.huge and math.max(math.floor(laps + 0.5), 1) or 1
+end
+
+--- Some states spread through the box, different for each mark, and the like on each invariant axis that could hold a cycle.
+---@param job ContinuationJob
+---@param own Setting
+---@param value number
+---@return number[][]
+local function starts_of(job, own, value)
+  local n, starts, offset = #job.scales, { job.model._definition.start }, lists.find(job.marks, value)
+  for k = 1, job.driven and DRIVEN_STARTS or FREE_STARTS do
+    starts[#starts + 1] = lists.map(job.lower, function(lower, j)
+      return lower + (job.upper[j] - lower) * ((0.7548776662 * j * j + 0.5698402910 * j * (k + 7 * offset)) % 1)
+    end)
+  end
+  local inner, least_dimension = #starts, own.period and 0 or job.driven and 1 or 2
+  for j, chart in ipairs(n <= MOST_AXES and n > least_dimension and own.charts or {}) do
+    for k = 1, chart == setting.INVARIANT and (job.driven and inner or 2) or 0 do
+      starts[#starts + 1] = lists.copy(starts[k], { [j] = 0.0 })
+    end
+  end
+  return starts
+end
+
+--- The cycles that orbits lead to at one value of the parameter.
+---@param job ContinuationJob
+---@param value number
+---@return Start[]
+function branches.seeds(job, value)
+  local own = (job.driven or job.model.kind == "map" or #job.scales > 1) and setting_of(job)
+  local self, seeds, known = own and setting.moved(own, job.at(value)), {}, {}
+  local limits = { steps = SEED_STEPS, order = (1 << job.doublings) - 1, resting = true }
+  for _, start in ipairs(own and starts_of(job, own, value) or {}) do
+    local found, _, unsettled = search.attractor(self, start, limits)
+    -- A cascade leads to chaos from an orbit of order 1, which is still there.
+    found = found or unsettled and job.driven and search.near(self, unsettled, not self.forcing and 1 or nil)
+    local laps = found and not found.newton.neutral and laps_of(self, found.survey)
+    local is_new = laps and laps <= limits.order and (laps > 1 or job.model.kind ~= "map" or job.driven)
+    for _, other in ipairs(known) do
+      is_new = is_new and not cycle.same(other, found.survey)
+    end
+    if is_new then
+      known[#known + 1] = found.survey
+      seeds[#seeds + 1] = family.start(family.lineage(job, own, laps), value, found.shooting, found.survey)
+    end
+  end
+  return seeds
+end
+
+--- The start of the branch through a cycle.
+---@param job ContinuationJob whose model has the cycle's parameters
+---@param given table
+---@return Start
+function branches.through(job, given)
+  local own = setting_of(job, given._period) or errors.raise("continue cannot follow this cycle: %s", job.notes[#job.notes])
+  local self, found, reason = setting.moved(own, job.model), given._found, nil
+  if given._setting and not given._setting.forcing ~= not own.forcing then
+    errors.raise("continue cannot follow this cycle: whether the model is forced depends on '%s'", job.param)
+  elseif not found or given._setting.compiled ~= job.compiled then
+    found, reason = search.near(self, states.read(job.model, given.state, "the cycle"), given.states and given.order)
+  end
+  if not found or found.newton.neutral then
+    errors.raise("continue cannot start from this cycle: %s", reason or "it is one of a family of closed orbits")
+  end
+  return family.start(family.lineage(job, own, laps_of(self, found.survey)), jobs.own_value(job), found.shooting, found.survey)
+end
+
+--- The map model that goes once round the cycle of a special point, and its fixed point.
+---@param model Model with the point's parameters
+---@param special table
+---@return Model?
+---@return number[]|string point or the reason
+function branches.return_map(model, special)
+  local free = lists.map(model._param_names, function(_, index)
+    return index
+  end)
+  local self, reason = setting.new(model, compile(model, { free = free }), { tol = TOL / 10 })
+  if not (self and special.period) then
+    return nil, reason or "it has no period"
+  end
+  local impulses = model.kind ~= "map" and special.states and #special.states or 0
+  local map, point = local_map(self, states.read(model, special.state, "the special point"), special.period, impulses)
+  return map and map:as_model(), point or "no section was found that it crosses"
+end
+
+return branches

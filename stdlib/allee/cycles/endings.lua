@@ -1,0 +1,130 @@
+--- The ways in which a branch of cycles ends: at a Hopf point, on the cycle that it doubles, or with an endless period.
+local call = require "allee.model.call"
+local classify = require "allee.continuation.classify"
+local find_loop = require "allee.manifold.loop"
+local format = require "allee.util.format"
+local forms = require "allee.normal.forms"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local returns = require "allee.cycles.returns"
+
+local endings = {}
+
+local SAME_VALUE, SAME_STATE = 1e-5, 1e-2 -- shares of the range, and of the scales
+local LINGERING = 1e-2 -- the least speed on a cycle, over the greatest
+local AT_LOOP, AT_UNNAMED_LOOP = 1e-5, 1e-8 -- shares of the range that a period growing e-fold would still cover
+local LONG, LONGEST = 3, 200 -- periods, over the least on the branch
+
+--- The known special point of a kind at a value, near one of some states.
+---@param job ContinuationJob
+---@param kind string
+---@param value number
+---@param points number[][]
+---@return table?
+function endings.known(job, kind, value, points)
+  for _, known in ipairs(job.special) do
+    if known.kind == kind and math.abs(known.value - value) < SAME_VALUE * (job.hi - job.lo) then
+      for _, point in ipairs(points) do
+        if returns.distance(known.state, point, job.scales) < SAME_STATE then
+          return known
+        end
+      end
+    end
+  end
+end
+
+--- The equilibrium near a state, and the derivatives there.
+---@param job ContinuationJob
+---@param state number[]
+---@param value number
+---@return number[]
+---@return Source
+function endings.equilibrium(job, state, value)
+  local model, source = job.at(value), nil
+  for _ = 1, 4 do
+    source = forms.of_model(model, job.compiled, call.inputs(model, state))
+    state = linalg.add(state, -1, linalg.solve(source.jacobian, source.value) or linalg.zeros(#state))
+  end
+  return state, source
+end
+
+--- The end of a cycle that has shrunk almost to a point. The parameter is quadratic in its size there.
+---@param job ContinuationJob
+---@param raw RawPoint
+---@param survey Survey
+---@return Ending
+function endings.shrunk(job, raw, survey)
+  local n, size, centre, square, growth = #survey.state, #raw.u, {}, 0, 0
+  local legs = (size - 2) // n
+  for j = 1, n do
+    local mean = 0
+    for k = j, size - 2, n do
+      mean = mean + raw.u[k] / legs
+    end
+    for k = j, size - 2, n do
+      local offset = (raw.u[k] - mean) / job.scales[j]
+      square, growth = square + offset ^ 2, growth + offset * raw.tangent[k] / job.scales[j]
+    end
+    centre[j] = (survey.min[j] + survey.max[j]) / 2
+  end
+  local value = raw.u[size] - raw.tangent[size] * square / growth / 2
+  local ending = { reason = "hopf", message = "shrinks to a Hopf point", at = endings.known(job, "hopf", value, { centre }) }
+  local state, source = endings.equilibrium(job, centre, value)
+  local eigenvalues = linalg.eigenvalues(source.jacobian) or {}
+  for _, z in ipairs(not ending.at and eigenvalues or {}) do
+    if math.abs(z.re) + math.abs(z.im - 2 * math.pi / survey.period) < 1e-3 * z.im then
+      local fields = { value = value, state = state, of = "equilibrium", eigenvalues = eigenvalues }
+      ending.special = lists.copy(classify.describe("hopf", source, z), fields)
+    end
+  end
+  return (ending.at or ending.special) and ending or { reason = "point", message = "shrinks to a point" }
+end
+
+--- The loop that a planar cycle is about to become, if its separatrices confirm it.
+---@param job ContinuationJob
+---@param survey Survey
+---@param value number
+---@param reach number how far the parameter can yet go
+---@return Ending?
+local function loop_ending(job, survey, value, reach)
+  local loop = find_loop(job.at(value), job.param, { state = survey.state, period = survey.period, range = { job.lo, job.hi } })
+  if loop and math.abs(loop.value - value) <= 10 * reach + 1e-8 * (job.hi - job.lo) then
+    local special = { kind = loop.kind, value = loop.value, state = loop.state, saddles = loop.saddles }
+    special.coefficient, special.ratio = math.log(loop.ratio), loop.ratio
+    return { reason = loop.kind, message = ("ends on a %s loop"):format(loop.kind), special = special }
+  end
+end
+
+--- The end of an autonomous cycle whose period grows without bound, once that is plain.
+---@param job ContinuationJob
+---@param raw RawPoint
+---@param survey Survey
+---@param lineage Lineage
+---@return Ending?
+function endings.slowed(job, raw, survey, lineage)
+  local size, width, period = #raw.u, job.hi - job.lo, survey.period
+  lineage.least_period = math.min(lineage.least_period or period, period)
+  if not (raw.tangent[size - 1] > 0 and survey.slowness < LINGERING) then
+    return nil
+  end
+  local value, reach = raw.u[size], math.abs(raw.tangent[size] / raw.tangent[size - 1]) * period
+  if reach < AT_LOOP * width and #survey.state == 2 and #survey.points == 0 and math.abs(period / (lineage.no_loop or 0) - 1) > 0.2 then
+    local ending = loop_ending(job, survey, value, reach)
+    if ending then
+      return ending
+    end
+    lineage.no_loop = period
+  end
+  local stuck = reach < AT_UNNAMED_LOOP * width and (period > LONG * lineage.least_period or survey.slowness < 1e-7)
+  if stuck or period > LONGEST * lineage.least_period and reach < 1e-3 * width then
+    for _, known in ipairs(job.special) do
+      if known.kind == "fold" and known.of == "equilibrium" and math.abs(known.value - value) < reach then
+        return { reason = "period", message = "slows to a halt at a saddle-node on the cycle", at = known }
+      end
+    end
+    local message = "has a period of %s that grows without bound, as near a homoclinic orbit"
+    return { reason = "period", message = message:format(format.number(period, 4)) }
+  end
+end
+
+return endings

@@ -1,0 +1,106 @@
+--- Names the bifurcations of cycles, and gives the normal-form coefficients of the map that goes once round.
+local classify = require "allee.continuation.classify"
+local coefficients = require "allee.normal.coefficients"
+local cycle = require "allee.cycles.result"
+local forms = require "allee.normal.forms"
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local local_map = require "allee.cycles.local_map"
+local setting = require "allee.cycles.setting"
+
+local special = {}
+
+local CRITICAL = 1e-4 -- how near the unit circle a multiplier must be found
+local ON_AXIS = 1e-7 -- of a variable's scale
+local NEGLIGIBLE = 1e-5 -- a quadratic term beside the cubic one, at the job's scales
+
+--- The derivatives of the map round a cycle; nil if that map cannot be made.
+---@param self Setting
+---@param survey Survey
+---@return Source?
+---@return ReturnMap?
+local function source_of(self, survey)
+  local map, point = local_map(self, survey.state, survey.period, self.model.kind == "map" and 0 or #survey.points)
+  if not map then
+    return nil
+  end
+  local inputs = lists.extend(point, self.model._param_values)
+  ---@param direction number[]
+  ---@param degree integer
+  ---@return number[]
+  local function jet(direction, degree)
+    return map:jet(inputs, direction, degree)
+  end
+  local columns = lists.map(map.kept, function(_, k)
+    return jet({ [k] = 1 }, 1)
+  end)
+  return columns[1][1] == columns[1][1] and forms.of_directional(linalg.transpose(columns), true, jet) or nil, map
+end
+
+--- A transcritical point, or a pitchfork if the quadratic term vanishes.
+---@param source Source
+---@param scales number[]
+---@return string
+local function crossing_kind(source, scales)
+  local square, cube = coefficients.fold(source), coefficients.cusp(source)
+  if not (square and cube) then
+    return "transcritical"
+  end
+  local length = 1 / linalg.norm(lists.map(square.q, function(entry, k)
+    return entry / scales[k]
+  end))
+  return math.abs(square.coefficient) < NEGLIGIBLE * math.abs(cube.coefficient) * length and "pitchfork" or "transcritical"
+end
+
+--- The fields of a special point of a known kind. "crossing" is told apart into transcritical and pitchfork.
+---@param self Setting at its parameters
+---@param survey Survey
+---@param scales number[]
+---@param kind string
+---@param critical? { re: number, im: number }
+---@return table
+function special.describe(self, survey, scales, kind, critical)
+  for j, chart in ipairs(self.charts) do
+    if chart == setting.INVARIANT and (kind == "crossing" or kind == "pitchfork") and math.max(-survey.min[j], survey.max[j]) < ON_AXIS * scales[j] then
+      survey.state[j], survey.min[j], survey.max[j] = 0.0, 0.0, 0.0
+      for _, point in ipairs(survey.points) do
+        point[j] = 0.0
+      end
+    end
+  end
+  local fields, source, map = cycle.fields(self, survey), nil, nil
+  if kind ~= "grazing" then
+    source, map = source_of(self, survey)
+  end
+  kind = kind == "crossing" and (source and crossing_kind(source, map:project(scales)) or "transcritical") or kind
+  fields.kind, fields.stable = kind, nil
+  fields.theta = kind == "neimark-sacker" and math.atan(critical.im, critical.re) or nil
+  return lists.copy(fields, source and classify.describe(kind, source, critical))
+end
+
+--- The kind of an event on a branch, if it is anything, and the multiplier that is critical there.
+---@param raw RawPoint
+---@param survey Survey
+---@param is_map boolean
+---@return string? kind
+---@return { re: number, im: number }? critical
+function special.kind(raw, survey, is_map)
+  local unit, turning, jumped = false, nil, false
+  for k, value in ipairs(survey.multipliers) do
+    local vanishes = lists.find(raw.tests, k)
+    local critical = math.abs(math.sqrt(value.re ^ 2 + value.im ^ 2) - 1) < CRITICAL
+    unit = unit or math.abs(value.re - 1) + math.abs(value.im) < 10 * CRITICAL
+    turning = turning or vanishes and critical and (value.im > CRITICAL or value.im == 0 and value.re < 0) and value
+    jumped = jumped or vanishes and not critical
+  end
+  if unit and raw.branch then
+    return raw.turn and "pitchfork" or "crossing"
+  elseif raw.turn and (unit or jumped and not is_map) then
+    return "fold" -- among canards, a multiplier passes 1 too quickly to be seen there
+  elseif turning then
+    return turning.im == 0 and "flip" or "neimark-sacker", turning
+  end
+  return is_map and jumped and "grazing" or nil
+end
+
+return special
