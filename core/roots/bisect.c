@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_CLUSTERS = 500, PROBES = 3, MOST_ROUNDS = 60 };
+enum { MOST_CLUSTERS = 500, PROBES = 3, MOST_ROUNDS = 60, CROWDED_PER_COARSENING = 100 };
 
 /* No side is split that is below the first share of its values, or the second of its scale. */
 static const double RESOLUTION = 1e-13, SMALLEST = 1e-24;
@@ -14,7 +14,8 @@ static const double RESOLUTION = 1e-13, SMALLEST = 1e-24;
 /* A box is shrunk again if a side has come down to this share. */
 static const double PROGRESS = 0.7;
 
-/* A box may be given up for being full of roots only below this share of the scale. */
+/* A box may be given up for being full of roots only below this share of the scale. The limit
+ * grows with the number of such boxes, of which a surface would need very many. */
 static const double COARSEST = 1.0 / 32;
 
 /* A cluster longer than this share of the scale is a curve or a surface. */
@@ -29,7 +30,7 @@ typedef struct {
 typedef struct {
   Search *search;
   Newton newton;
-  size_t size, first_root;
+  size_t size, first_root, crowded;
   const Interval *bounds;
   Buffer stack, depths, clusters; /* boxes of `size` intervals; size_t; Cluster */
   Interval *box, *spare;
@@ -114,6 +115,20 @@ static size_t side_to_split(Bisection *b) {
   return best;
 }
 
+/* Whether no equation varies over the box by more than its rounding error at the centre. */
+static bool is_noise(const Bisection *b) {
+  const Newton *newton = &b->newton;
+  for (size_t i = 0; newton->smooth && i < newton->equations->equation_count; i++) {
+    double variation = 0;
+    for (size_t j = 0; j < b->size; j++)
+      variation += interval_most(enclosure_output(&newton->slopes, i * b->size + j)) *
+                   interval_width(b->box[j]);
+    if (variation >= interval_width(newton->at_centre[i]))
+      return false;
+  }
+  return newton->smooth && newton->equations->equation_count > 0;
+}
+
 /* Off the middle, where round numbers are; and by orders of magnitude far beyond the scale. */
 static double split_point(Interval side, double scale) {
   double near = greater(scale, interval_least(side)), far = interval_most(side);
@@ -127,19 +142,27 @@ static Interval *push(Bisection *b, const Interval *box, size_t depth) {
   return memcpy(buffer_push(&b->stack, 1, (b->size + 1) * sizeof *box), box, b->size * sizeof *box);
 }
 
-/* Descends from x to a root in or near a region. */
-static bool reaches_root(Bisection *b, const Interval *region, double *x) {
+static bool is_zero(void *bisection, const double *x) {
+  Bisection *b = bisection;
+  return newton_is_zero(&b->newton, x, b->widths);
+}
+
+/* Descends from x to a root in or near a region: as far as it can, or just to within rounding. */
+static bool reaches_root(Bisection *b, const Interval *region, double *x, bool fully) {
   for (size_t j = 0; j < b->size; j++) {
     b->widths[j] = greater(interval_width(region[j]), resolution(b, region, j));
     b->spare[j] = interval_meet(interval_pad(region[j], b->widths[j]), b->bounds[j]);
   }
   Descent *descent = &b->newton.descent;
   size_t before = descent->iterations;
-  bool found = descend(descent, b->spare, b->widths, x) && newton_is_zero(&b->newton, x, b->widths);
+  descent->is_done = fully ? NULL : is_zero;
+  descent->context = b;
+  descend(descent, b->spare, b->widths, x);
+  descent->is_done = NULL;
   b->search->work +=
       (double)((descent->iterations - before) * (b->size * b->size * b->size / 2 + 100 +
                                                  descent->jacobian.tape->instruction_count / 4));
-  return found;
+  return is_zero(b, x);
 }
 
 static bool is_provable(Bisection *b, const double *x) {
@@ -153,15 +176,16 @@ static bool is_provable(Bisection *b, const double *x) {
 static bool is_crowded(Bisection *b) {
   static const double APART = 0.01;
   size_t n = b->size, longest = 0;
+  double coarsest = COARSEST * (1 + (double)b->crowded / CROWDED_PER_COARSENING);
   for (size_t j = 0; j < n; j++)
     longest = relative_width(b, j) > relative_width(b, longest) ? j : longest;
-  if (n == 0 || (b->newton.equations->equation_count == n && relative_width(b, longest) > COARSEST))
+  if (n == 0 || (b->newton.equations->equation_count == n && relative_width(b, longest) > coarsest))
     return false;
   for (size_t k = 0; k < PROBES; k++) {
     double *x = &b->probes[k * n];
     for (size_t j = 0; j < n; j++)
       x[j] = b->box[j].lo + spread_sample(k, j) * interval_width(b->box[j]);
-    if (!reaches_root(b, b->box, x))
+    if (!reaches_root(b, b->box, x, false))
       return false;
     for (size_t other = 0; other < k; other++)
       if (fabs(x[longest] - b->probes[other * n + longest]) <= APART * b->widths[longest])
@@ -185,6 +209,7 @@ static void give_up(Bisection *b, bool crowded) {
                    memory_copy(b->probes, b->size, sizeof *b->probes), crowded};
   for (size_t j = 0; !crowded && j < b->size; j++)
     added.member[j] = interval_middle(b->box[j]);
+  b->crowded += crowded;
   Cluster *clusters = b->clusters.items;
   for (size_t i = 0; i < b->clusters.count;) {
     Cluster old = clusters[i++];
@@ -207,7 +232,7 @@ static void give_up(Bisection *b, bool crowded) {
 static void examine(Bisection *b, size_t depth) {
   if (!shrink(b))
     return;
-  size_t side = side_to_split(b), n = b->size;
+  size_t n = b->size, side = is_noise(b) ? n : side_to_split(b);
   Proof proof = b->newton.regular ? newton_prove(&b->newton, b->box) : PROOF_FAILED;
   if (proof == PROOF_OF_ONE)
     add_proven(b);
@@ -223,6 +248,16 @@ static void examine(Bisection *b, size_t depth) {
   push(b, b->box, depth + 1)[side].hi = cut;
 }
 
+/* Whether the equations break somewhere in the box, and at its simplest point are clear of zero. */
+static bool is_jump(Bisection *b) {
+  enclosure_evaluate(&b->newton.rows, b->box);
+  if (b->newton.rows.whole)
+    return false;
+  for (size_t j = 0; j < b->size; j++)
+    b->spare[j] = interval_point(interval_simplest(b->box[j]));
+  return !newton_narrow(&b->newton, b->spare);
+}
+
 static void add_cluster(Bisection *b, const Cluster *cluster) {
   const Equations *equations = b->newton.equations;
   bool extended = cluster->crowded && equations->equation_count < b->size, is_point = true;
@@ -234,9 +269,10 @@ static void add_cluster(Bisection *b, const Cluster *cluster) {
     x[j] = interval_middle(b->box[j]);
   }
   bool exact = !extended && newton_is_exact(&b->newton, b->box);
-  bool found = !exact && reaches_root(b, cluster->hull, x);
-  if (!exact && !found)
-    found = reaches_root(b, cluster->hull, memcpy(x, cluster->member, b->size * sizeof *x));
+  bool sought = !exact && (extended || !is_jump(b));
+  bool found = sought && reaches_root(b, cluster->hull, x, true);
+  if (sought && !found)
+    found = reaches_root(b, cluster->hull, memcpy(x, cluster->member, b->size * sizeof *x), true);
   for (size_t j = 0; !found && j < b->size; j++)
     x[j] = interval_simplest(cluster->hull[j]);
   RootKind kind = exact && is_point  ? ROOT_PROVEN
@@ -248,11 +284,11 @@ static void add_cluster(Bisection *b, const Cluster *cluster) {
 
 void search_bisect(Search *search, const Equations *equations, const Interval *box) {
   size_t n = equations->size;
-  Bisection b = {search,
-                 newton_new(equations, &search->work),
-                 n,
-                 search->roots->list.count,
-                 box,
+  Bisection b = {.search = search,
+                 .newton = newton_new(equations, &search->work),
+                 .size = n,
+                 .first_root = search->roots->list.count,
+                 .bounds = box,
                  .box = memory_new(2 * n, sizeof *box),
                  .scales = memory_new((3 + PROBES) * n, sizeof(double))};
   b.spare = b.box + n;

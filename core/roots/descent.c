@@ -115,7 +115,7 @@ bool descend(Descent *descent, const Interval *bounds, const double *scales, dou
   if (!dense_is_finite(descent->f, descent->rows))
     return false;
   for (int i = 0, slow = 0; i < MOST_ITERATIONS && slow < MOST_SLOW_ITERATIONS; i++) {
-    if (interrupt_pending() || (descent->is_known && descent->is_known(descent->context, x)))
+    if (interrupt_pending() || (descent->is_done && descent->is_done(descent->context, x)))
       return false;
     descent->iterations++;
     linearise(descent, scales, x);

@@ -13,7 +13,7 @@ typedef struct {
   double *f, *weights, *trial, *step, *q, *r;
   size_t iterations; /* of all descents so far */
   /* Optional: tells that a descent which has come to x need not go on. */
-  bool (*is_known)(void *context, const double *x);
+  bool (*is_done)(void *context, const double *x);
   void *context;
 } Descent;
 
@@ -25,7 +25,7 @@ void descent_clear(Descent *descent);
 const double *descent_residual(Descent *descent, const double *x);
 
 /* Moves x within `bounds` for as long as that makes the residual smaller. Distances are measured
- * against `scales`. False if the equations are undefined at x, or it came to a known point. */
+ * against `scales`. False if the equations are undefined at x, or `is_done` ended it. */
 bool descend(Descent *descent, const Interval *bounds, const double *scales, double *x);
 
 /* Coordinate `axis` of point `index` of an evenly spread sequence in the unit cube. */

@@ -24,8 +24,9 @@ Newton newton_new(const Equations *equations, double *work) {
   newton.slopes = equations_enclose(equations, nodes, m * n + m);
   newton.descent = descent_new(equations_tape(equations, equations->rows, m),
                                equations_tape(equations, nodes, m * n), n, equations->values.items);
-  newton.image = memory_new((n + 4) * n, sizeof(Interval));
-  newton.centre = newton.image + n;
+  newton.image = memory_new((n + 4) * n + m, sizeof(Interval));
+  newton.at_centre = newton.image + n;
+  newton.centre = newton.at_centre + m;
   newton.residual = newton.centre + n;
   newton.trial = newton.residual + n;
   newton.matrix = newton.trial + n;
@@ -80,7 +81,7 @@ static bool solve_row(Newton *newton, const Interval *row, Interval residual, si
 static bool may_vanish(const Newton *newton, const Interval *box) {
   size_t n = newton->equations->size;
   for (size_t i = 0; i < newton->equations->equation_count; i++) {
-    Interval sum = enclosure_output(&newton->rows, i);
+    Interval sum = newton->at_centre[i];
     for (size_t j = 0; j < n; j++)
       sum = interval_add(sum, interval_multiply(enclosure_output(&newton->slopes, i * n + j),
                                                 interval_subtract(box[j], newton->centre[j])));
@@ -159,8 +160,10 @@ static bool linearise(Newton *newton, const Interval *box) {
   for (size_t j = 0; j < n; j++)
     newton->centre[j] = interval_point(interval_middle(box[j]));
   enclose(newton, &newton->rows, newton->centre);
-  for (size_t i = 0; smooth && i < m; i++)
-    smooth = interval_is_bounded(enclosure_output(&newton->rows, i));
+  for (size_t i = 0; smooth && i < m; i++) {
+    newton->at_centre[i] = enclosure_output(&newton->rows, i);
+    smooth = interval_is_bounded(newton->at_centre[i]);
+  }
   return smooth;
 }
 
@@ -231,14 +234,14 @@ Proof newton_prove(Newton *newton, Interval *box) {
 }
 
 bool newton_is_zero(Newton *newton, const double *x, const double *scales) {
-  static const double NEAR_ZERO = 1e-14;
+  static const double NEAR_ZERO = 1e-14, LENIENCE = 2;
   for (size_t j = 0; j < newton->equations->size; j++)
     newton->centre[j] =
         interval_pad(interval_point(x[j]), 2 * DBL_EPSILON * fabs(x[j]) + NEAR_ZERO * scales[j]);
   enclose(newton, &newton->rows, newton->centre);
   for (size_t i = 0; i < newton->equations->equation_count; i++) {
     Interval value = enclosure_output(&newton->rows, i);
-    if (!interval_has(value, 0) || !interval_is_bounded(value))
+    if (!interval_is_bounded(value) || interval_least(value) > LENIENCE * interval_width(value))
       return false;
   }
   return true;

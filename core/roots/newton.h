@@ -15,6 +15,7 @@ typedef struct {
   bool regular;    /* there is at most one solution; */
   bool interior;   /* and there is one */
   Interval *image; /* of that box, before it was cut to the box */
+  Interval *at_centre; /* the equations at the centre of that box */
   Interval *centre, *residual, *matrix, *trial;
   double *middle, *inverse, *vector;
   Factors factors;

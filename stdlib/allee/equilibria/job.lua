@@ -35,8 +35,8 @@ Job.__index = Job
 local MOST_VARIABLES = 200
 
 --- Where no range is given, it reaches this multiple of the model's largest number; and a proof is
---- tried on a box so much wider again, with this share of the budget.
-local MODEST_REACH, WIDE_REACH, WIDE_EFFORT = 10, 1e8, 0.02
+--- tried on a box so much wider again, with this share of the budget. Samples cannot cover as much.
+local MODEST_REACH, WIDE_REACH, WIDE_EFFORT, SAMPLED_REACH = 10, 1e8, 0.03, 1e6
 
 --- The options of every search.
 Job.OPTIONS = {
@@ -111,13 +111,15 @@ function Job.new(model, verb, opts)
   return self
 end
 
---- The job on a far wider box, if the box is a default and a proof can be hoped for.
+--- The job on a far wider box, if the box is a default; but not for a return map, whose every
+--- value costs an orbit.
 ---@return SearchJob?
 function Job:widened()
-  if self.is_default and self.compiled.steps_traced then
+  local step = self.model._definition.functions.step
+  if self.is_default and not (step and step.build) then
     local wide = setmetatable(lists.copy(self), Job)
-    wide.opts, wide.proof_only = lists.copy(self.opts, { effort = self.opts.effort * WIDE_EFFORT }), true
-    set_box(wide, WIDE_REACH)
+    wide.opts, wide.proof_only = lists.copy(self.opts, { effort = self.opts.effort * WIDE_EFFORT }), self.compiled.steps_traced
+    set_box(wide, wide.proof_only and WIDE_REACH or SAMPLED_REACH)
     return wide
   end
 end

@@ -5,11 +5,13 @@ local linalg = require "allee.util.linalg"
 local line = require "allee.normal.line"
 local lists = require "allee.util.lists"
 
-local HIGHEST_MULTIPLICITY = 7
 local ITERATIONS = 5
 
 --- How far beyond a root's region the term of its multiplicity must dominate.
 local REACH = 8
+
+--- A coordinate below this share of its region's side is zero.
+local NEGLIGIBLE = 1e-6
 
 --- Solves all equations but one along the null direction, as a series in the distance u.
 ---@param source Source
@@ -45,10 +47,11 @@ end
 ---@param source_at fun(point: number[]): Source
 ---@param root Root
 ---@param box { lower: number[], upper: number[] }
+---@param highest integer multiplicity
 ---@return number[]
-return function(source_at, root, box)
+return function(source_at, root, box, highest)
   local point, sides = root.point, linalg.add(root.upper, -1, root.lower)
-  local terms = reduce(source_at(point), HIGHEST_MULTIPLICITY)
+  local terms = reduce(source_at(point), highest)
   local order = terms and multiplicity(terms, linalg.norm(sides)) or 1
   for _ = 1, order > 1 and ITERATIONS or 0 do
     local near, curve = reduce(source_at(point), order)
@@ -63,7 +66,8 @@ return function(source_at, root, box)
       end
     end
     point = lists.map(moved, function(x, j)
-      return sides[j] == 0 and root.point[j] or math.max(box.lower[j], math.min(box.upper[j], x))
+      x = sides[j] == 0 and root.point[j] or math.abs(x) < NEGLIGIBLE * sides[j] and 0.0 or x
+      return math.max(box.lower[j], math.min(box.upper[j], x))
     end)
   end
   return point

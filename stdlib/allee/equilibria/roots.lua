@@ -36,6 +36,9 @@ local BUDGET = 2e8
 --- How far a root of a sampled search may be off, relative to its size or a share of the scale.
 local SAMPLED_ERROR, SAMPLED_FLOOR = 1e-8, 1e-2
 
+--- The highest multiplicity of a root that is polished, with exact derivatives and with a callback's.
+local HIGHEST_MULTIPLICITY, HIGHEST_SAMPLED = 7, 3
+
 --- Whether the equations tend to zero at a point where they are undefined. They are tried along the
 --- diagonal, and along curves that hug each face of the box.
 ---@param value fun(point: number[]): number[]
@@ -48,7 +51,7 @@ local function tends_to_zero(value, point, problem)
     local largest = {}
     for hugged = 0, #point do
       local near = lists.map(point, function(x, j)
-        local offset = problem.scales[j] * (j == hugged and distance ^ 4 or distance * (1 + j / 7))
+        local offset = problem.scales[j] * (j == hugged and x == 0 and distance ^ 4 or distance * (1 + j / 7))
         return x + (x + offset > problem.upper[j] and -offset or offset)
       end)
       for i, rate in ipairs(value(near)) do
@@ -72,8 +75,8 @@ end
 local function pad(root, problem)
   for j, x in ipairs(root.point) do
     local margin = SAMPLED_ERROR * math.max(math.abs(x), SAMPLED_FLOOR * problem.scales[j])
-    root.lower[j] = math.max(root.lower[j] - margin, problem.lower[j])
-    root.upper[j] = math.min(root.upper[j] + margin, problem.upper[j])
+    root.lower[j] = math.max(math.min(root.lower[j], x) - margin, problem.lower[j])
+    root.upper[j] = math.min(math.max(root.upper[j], x) + margin, problem.upper[j])
   end
 end
 
@@ -112,13 +115,15 @@ return function(compiled, problem)
   local roots = { sampled = found.sampled, exhausted = found.exhausted, boxes = found.boxes, others = {} }
   roots.complete = not found.sampled and not found.exhausted
   for _, root in ipairs(found) do
-    root.proven, roots.complete = root.kind == "proven", roots.complete and root.alone
+    if root.kind == "unproven" and linalg.norm(linalg.add(root.upper, -1, root.lower)) > 0 then
+      root.point = polish(source_at, root, problem, found.sampled and HIGHEST_SAMPLED or HIGHEST_MULTIPLICITY)
+    end
     if found.sampled then
       pad(root, problem)
-    elseif root.kind == "unproven" then
-      root.point = polish(source_at, root, problem)
     end
     local listed = root.kind ~= "undecided" and (root.kind ~= "singular" or tends_to_zero(value, root.point, problem))
+    root.proven, root.alone = root.kind == "proven", root.alone and not (listed and root.kind == "singular")
+    roots.complete = roots.complete and root.alone
     table.insert(listed and roots or roots.others, root)
   end
   return roots

@@ -6,6 +6,7 @@ local curve = {}
 
 local LONGEST_STEP, SHORTEST_STEP = 1 / 100, 1e-13
 local MOST_STEPS = 20000
+local RAYS = 24
 
 --- A step may turn by this angle, unless it is already as short as the second figure.
 local SHARPEST_TURN, CORNER_STEP = 0.25, 1e-7
@@ -20,7 +21,7 @@ local AHEAD = 0.999
 ---@field h fun(state: number[]): number[] the switching function, then its gradient
 ---@field lower number[]
 ---@field unit number[]
----@field stops number[][]
+---@field stops number[][] `ends` is set in those where the curve crosses itself
 
 ---@param self Tracer
 ---@param from number[]
@@ -93,13 +94,36 @@ local function is_inside(self, point)
   return math.min(x, y, 1 - x, 1 - y) >= -SHORTEST_STEP
 end
 
+--- The directions in which the curve leaves a stop: more than one where it crosses itself.
+---@param self Tracer
+---@param stop number[]
+---@return number[]
+local function departures(self, stop)
+  local angles, last, at_last = {}, nil, nil
+  ---@param angle number
+  ---@return number
+  local function value(angle)
+    return self.h(stepped(self, stop, angle, 10 * CORNER_STEP))[1]
+  end
+  for ray = 0, RAYS do
+    local angle = 2 * math.pi * (ray + 0.37) / RAYS
+    local here = value(angle)
+    if last and at_last > 0 and here <= 0 then
+      angles[#angles + 1] = scalar.root(value, last, at_last, angle, here, 1e-6)
+    end
+    last, at_last = angle, here
+  end
+  return #angles > 1 and angles or { heading(self, stop) }
+end
+
 --- The points from a stop to the next; only the stop itself if the curve leaves the box there.
 ---@param self Tracer
 ---@param start number[]
+---@param angle number
 ---@return number[][] points
 ---@return boolean lost whether the curve ended at no stop
-local function follow(self, start)
-  local points, length, angle = { start }, LONGEST_STEP, heading(self, start)
+local function follow(self, start, angle)
+  local points, length = { start }, LONGEST_STEP
   for _ = 1, MOST_STEPS do
     local here = points[#points]
     local stop, nearest = look_ahead(self, here, angle, 1.5 * length)
@@ -110,7 +134,8 @@ local function follow(self, start)
     length = math.min(length, math.max(nearest / 2, SHORTEST_STEP))
     local turned = turn_to_curve(self, here, angle, length)
     local next_point = turned and stepped(self, here, turned, length)
-    if next_point and is_inside(self, next_point) and (math.abs(turned - angle) < SHARPEST_TURN or length < CORNER_STEP) then
+    local is_gentle = turned and (math.abs(turned - angle) < SHARPEST_TURN or length < CORNER_STEP)
+    if is_gentle and is_inside(self, next_point) then
       points[#points + 1], angle, length = next_point, heading(self, next_point), math.min(2 * length, LONGEST_STEP)
     elseif length <= (#points == 1 and CORNER_STEP / 16 or SHORTEST_STEP) then
       return points, #points > 1 or not next_point
@@ -129,8 +154,12 @@ end
 function curve.arcs(tracer)
   local arcs, any_lost = {}, false
   for _, stop in ipairs(tracer.stops) do
-    local points, lost = follow(tracer, stop)
-    arcs[#arcs + 1], any_lost = points[2] and points or nil, any_lost or lost
+    local angles = departures(tracer, stop)
+    stop.ends = stop.ends or #angles > 1
+    for _, angle in ipairs(angles) do
+      local points, lost = follow(tracer, stop, angle)
+      arcs[#arcs + 1], any_lost = points[2] and points or nil, any_lost or lost
+    end
   end
   return arcs, any_lost
 end

@@ -128,22 +128,20 @@ end
 ---@param arcs table[] lists of points, each with a `kind`
 ---@return table[]
 local function joined(arcs)
-  local starting = {}
+  local starting, absorbed = {}, {}
   for _, arc in ipairs(arcs) do
-    starting[arc[1]] = arc
+    starting[arc[1]] = not arc[1].ends and arc or nil
   end
   for _, arc in ipairs(arcs) do
-    while starting[arc[1]] == arc do
-      local following = not arc[#arc].ends and starting[arc[#arc]]
-      if not following or following == arc or following.kind ~= arc.kind then
-        break
-      end
-      starting[following[1]] = nil
+    local following = not absorbed[arc] and starting[arc[#arc]]
+    while following and following ~= arc and not absorbed[following] and following.kind == arc.kind do
+      absorbed[following] = true
       table.move(following, 2, #following, #arc + 1, arc)
+      following = starting[arc[#arc]]
     end
   end
   return lists.filter(arcs, function(arc)
-    return starting[arc[1]] == arc
+    return not absorbed[arc]
   end)
 end
 

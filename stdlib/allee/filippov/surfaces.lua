@@ -94,9 +94,9 @@ local function branches_of(compiled, roots)
     if op == "SELECT" and moves[a] then
       local surface, flipped = surface_of(graph, a, moves)
       local below, above = flipped and b or c, flipped and c or b
-      local continuous = surface == graph:apply("SUB", b, c)
-        or surface == graph:apply("SUB", c, b)
-        or (surface == b or surface == c) and b == graph:apply("NEG", c)
+      local continuous = a == graph:apply("SUB", b, c)
+        or a == graph:apply("SUB", c, b)
+        or (a == b or a == c) and b == graph:apply("NEG", c)
       branches[#branches + 1] = { node = node, surface = surface, below = below, above = above, jumps = not continuous }
     end
   end
