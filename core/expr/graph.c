@@ -15,6 +15,7 @@ struct Graph {
   size_t table_size;
   uint32_t inputs;
   GraphFault fault;
+  bool as_written;
 };
 
 static pthread_mutex_t building = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
@@ -113,6 +114,8 @@ GraphFault graph_fault(const Graph *graph) { return graph->fault; }
 
 void graph_set_fault(Graph *graph, GraphFault fault) { graph->fault = fault; }
 
+void graph_keep_as_written(Graph *graph) { graph->as_written = true; }
+
 Node graph_new_input(Graph *graph) {
   return intern(graph, (Expr){.op = OP_INPUT, .args = {graph->inputs++}});
 }
@@ -134,7 +137,7 @@ static Node whole_power(Graph *graph, Node base, int exponent) {
 static const Node NOT_SIMPLER = UINT32_MAX;
 
 static Node simplify_power(Graph *graph, Node base, Expr exponent) {
-  if (exponent.op != OP_CONST)
+  if (exponent.op != OP_CONST || graph->as_written)
     return NOT_SIMPLER;
   if (exponent.value == 0.5)
     return graph_unary(graph, OP_SQRT, base);
@@ -173,7 +176,7 @@ static Node simplify(Graph *graph, Op op, Node a, Node b, Node c) {
 }
 
 Node graph_apply(Graph *graph, Op op, Node a, Node b, Node c) {
-  if (a > b && (op == OP_ADD || op == OP_MUL || op == OP_FMA))
+  if (a > b && !graph->as_written && (op == OP_ADD || op == OP_MUL || op == OP_FMA))
     return graph_apply(graph, op, b, a, c);
   Expr expr = {.op = op, .args = {a, b, c}};
   bool constant = true;

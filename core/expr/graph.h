@@ -31,6 +31,9 @@ typedef enum {
 Graph *graph_new(size_t inputs);
 void graph_free(Graph *graph);
 
+/* From now on operands keep their order and powers stay powers: for a graph that is to be shown. */
+void graph_keep_as_written(Graph *graph);
+
 size_t graph_size(const Graph *graph);
 Expr graph_expr(const Graph *graph, Node node);
 

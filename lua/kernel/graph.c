@@ -175,7 +175,7 @@ static int tape(lua_State *L) {
 
 static void graph_release(void *graph) { graph_free(graph); }
 
-/* new(inputs) -> graph */
+/* new(inputs, as_written) -> graph */
 static int new_graph(lua_State *L) {
   static const luaL_Reg METHODS[] = {{"input", input},
                                      {"new_input", new_input},
@@ -193,10 +193,13 @@ static int new_graph(lua_State *L) {
                                      {NULL, NULL}};
   static const BindClass CLASS = {BIND_GRAPH, graph_release, METHODS};
   size_t inputs = (size_t)luaL_checkinteger(L, 1);
+  bool as_written = lua_toboolean(L, 2);
   void **handle = bind_new(L, &CLASS);
   lua_newtable(L); /* its callbacks */
   lua_setiuservalue(L, -2, 1);
   *handle = graph_new(inputs);
+  if (as_written)
+    graph_keep_as_written(*handle);
   bind_account(L, TYPICAL_GRAPH_BYTES);
   return 1;
 }
