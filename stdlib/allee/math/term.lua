@@ -10,10 +10,13 @@ local term = {}
 ---@field kind "number"|"variable"|"parameter"|"time"|"name"|"negative"|"sum"|"product"|"ratio"|"power"|"call"|"cases"|"relation"
 ---@field value? number|string a number, which is never negative; a name; a function; a relation's sign
 ---@field id integer
----@field size number how many operands and operations it takes to write
+---@field size number about how many signs it takes to write
 ---@field varies boolean it holds a variable or the time
 
 local MOST_OPERANDS = 1000 -- past this, a sum or a product is not merged into another
+
+-- What a term adds to the size of its operands, if not 1. A sum also has a sign for each.
+local OWN_SIZES = { product = 0, power = 0, negative = 0.25, call = 3 }
 
 local known, count = setmetatable({}, { __mode = "v" }), 0
 
@@ -23,7 +26,8 @@ local known, count = setmetatable({}, { __mode = "v" }), 0
 ---@param operands? Term[]
 ---@return Term
 function term.new(kind, value, operands)
-  local new = { kind = kind, value = value, size = 1.0, varies = kind == "variable" or kind == "time" }
+  local new = { kind = kind, value = value, varies = kind == "variable" or kind == "time" }
+  new.size = (OWN_SIZES[kind] or 1) + (kind == "sum" and 0.5 * #operands or 0.0)
   local key = { kind, type(value) == "number" and string.pack("n", value) or value or "" }
   for i, operand in ipairs(operands or {}) do
     new[i], key[i + 2] = operand, operand.id

@@ -5,7 +5,7 @@ local term = require "allee.math.term"
 
 local typeset = {}
 
-local WIDEST_LINE = 64 -- in the size of its terms
+local WIDEST_LINE = 56 -- in the size of its terms
 
 --- The marks of a notation. Every argument but a name or a sign is already written in that notation.
 ---@class Notation
@@ -161,7 +161,7 @@ function KINDS.call(self, a, above)
     return marks.root(put(self, a[1]))
   elseif name == "abs" or name == "floor" then
     return marks.fence(name, put(self, a[1]), is_tall(a))
-  elseif name == "exp" and not self.has_e and not is_tall(a) and a.size < 9 then
+  elseif name == "exp" and not self.has_e and not is_tall(a) and a.size < 11 then
     return marks.scripts(marks.name "e", nil, put(self, a[1]))
   elseif name == "mod" then
     return marks.row { bracketed(self, a[1], is_loose(a[1])), marks.sign "mod", bracketed(self, a[2], #a[2] > 0) }
