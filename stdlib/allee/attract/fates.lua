@@ -111,12 +111,9 @@ end
 ---@return integer[]
 function fates.find(catalog, rows, limit, bar)
   local setting = catalog.setting
-  local crowd = attract.cohort(rows, #setting.start)
+  local crowd = setting:enlist(rows)
   local search = { catalog = catalog, crowd = crowd, round = 0, limit = limit, failures = 0, flights = 0, needed = 0 }
   local total, next_flight = crowd:open(), catalog.usual_rounds or 0
-  if setting:time(0) > 0 then
-    crowd:absorb(setting:run(rows, { to = setting:time(0) }))
-  end
   while crowd:open() > 0 and setting:has_round(search.round + 1, limit) do
     local hopeless = search.failures >= MOST_FAILURES
     if hopeless and search.round >= search.needed then

@@ -1,4 +1,5 @@
 --- The options of the verbs that look for attractors.
+local forcing = require "allee.cycles.forcing"
 local lists = require "allee.util.lists"
 local options = require "allee.util.options"
 local stepping = require "allee.model.stepping"
@@ -7,6 +8,6 @@ local stepping = require "allee.model.stepping"
 ---@param own? table as for `options.read`
 ---@return table
 return function(own)
-  local shared = { time = { options.positive }, transient = { options.non_negative, 0 }, period = { options.positive } }
+  local shared = { time = { options.positive }, transient = { options.non_negative, 0 }, period = { forcing.check } }
   return stepping.options(lists.copy(shared, own), 1e-9)
 end

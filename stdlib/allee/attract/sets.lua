@@ -17,6 +17,7 @@ local sets = {}
 ---@field blur number how far from the shape its own points may be
 ---@field zero boolean[] the variables that are zero all over it
 ---@field stable? boolean as far as eigenvalues or multipliers show
+---@field critical? boolean its eigenvalues are known, and cannot tell
 ---@field centre? number[] the direction of a lone critical eigenvalue
 ---@field exponent? number the largest; for a cycle, across it
 ---@field period? number
@@ -37,15 +38,19 @@ local CLOUD_SAMPLES, CLOUD_RETURNS, CLOUD_NUMBERS, LEAST_CLOUD_BLUR = 20000, 600
 --- Chaos may burst out of a plane where a species is missing, so distance from it counts the more.
 local FACE_SCALE = 1e-6
 
+--- At most `count` states, evenly spread. None is just before a jump: from there it would not fire.
 ---@param rows number[]
 ---@param n integer
 ---@param count integer
----@return number[][] states at most `count`, evenly spread
+---@return number[][]
 local function spread(rows, n, count)
   local total, list = #rows // (n + 1), {}
   count = math.min(count, total)
   for k = 1, count do
     local first = (2 * k - 1) * total // (2 * count) * (n + 1) + 2
+    if rows[#rows - n] > rows[1] and rows[first + n] == rows[first - 1] then
+      first = first + n + 1
+    end
     list[k] = table.move(rows, first, first + n - 1, 1, {})
   end
   return list
@@ -113,11 +118,11 @@ end
 ---@param count integer
 ---@return number[]
 local function beats_of(setting, state, count)
-  local stride, from = setting.model.kind == "map" and setting.beat or 1, setting:time(0)
-  local sample = setting.model.kind == "map" and "steps" or { every = setting.beat }
+  local stride, from = setting.model.kind == "map" and math.tointeger(setting.beat) or 1, setting:time(0)
+  local sample = setting.model.kind == "map" and "steps" or { forcing = setting.opts.period or true }
   local job = { from = from, to = from + count * setting.beat, sample = sample, keep = count * stride, scalar = true }
   local all, rows, width = setting:run(state, job):samples(1), {}, #state + 1
-  for last = math.tointeger(stride) * width, #all, math.tointeger(stride) * width do
+  for last = stride * width, #all, stride * width do
     rows[#rows + 1] = 0
     table.move(all, last - width + 2, last, #rows + 1, rows)
   end
@@ -145,6 +150,7 @@ end
 function sets.equilibrium(setting, root, error)
   local set = { kind = "equilibrium", state = root, rows = { 0, table.unpack(root) }, blur = 10 * error }
   set.exponent, set.stable, set.centre = rest.stability(setting, root)
+  set.critical = set.exponent and set.stable == nil
   return complete(setting, set)
 end
 

@@ -1,5 +1,6 @@
 --- What a search for attractors needs to know of a model: its scales, and the rounds in which its
 --- orbits are followed. Each round ends half as late again as the one before.
+local attract = require "allee_kernel.attract"
 local batch = require "allee.sweep.batch"
 local call = require "allee.model.call"
 local compile = require "allee.model.compile"
@@ -22,6 +23,8 @@ local stepping = require "allee.model.stepping"
 ---@field beat? number rounds end at multiples of this: a step of a map, or the period
 ---@field origin number where the first round starts
 ---@field unit number its length
+---@field bound number beyond which an orbit has escaped
+---@field noise number the relative error of a state
 ---@field steps integer the most that an orbit may take in one round
 local Setting = {}
 Setting.__index = Setting
@@ -91,14 +94,10 @@ end
 ---@param verb string
 ---@return number?
 local function forcing_period(self, verb)
-  local model, compiled = self.model, self.compiled
-  local lasting = lists.filter(compiled.impulses, function(impulse)
-    return not impulse.times
-  end)
-  local period, reason = forcing.period(model, lists.copy(compiled, { impulses = lasting, cache = {} }), self.opts.period)
+  local period = forcing.period(self.model, self.compiled, self.opts.period)
   if period == false and self.opts.transient == 0 then
-    local way_out = "give its `period`, or the `transient` after which it no longer changes"
-    errors.raise("%s cannot tell when this model repeats itself (%s): %s", verb, reason, way_out)
+    local way_out = "give its 'period', or the 'transient' after which it no longer changes"
+    errors.raise("%s cannot tell how this model depends on time: %s", verb, way_out)
   end
   return period or nil
 end
@@ -141,8 +140,19 @@ end
 ---@return userdata records
 function Setting:play(cohort, round, limit, request)
   local to = math.min(self:time(round), limit and self.beat and math.ceil(limit / self.beat) * self.beat or limit or math.huge)
-  local span = { from = self:time(round - 1), to = to, max_steps = not limit and self.model.kind ~= "map" and self.steps or nil }
+  local span = { from = self:time(round - 1), to = to, max_steps = self.opts.max_steps or not limit and self.steps or nil }
   return self:run(cohort:rows(), lists.copy(span, request))
+end
+
+--- A cohort of some starts, taken from time 0 to the first round.
+---@param rows number[] flat
+---@return userdata
+function Setting:enlist(rows)
+  local cohort = attract.cohort(rows, #self.start, #self.inputs)
+  if self:time(0) > 0 then
+    cohort:absorb(self:run(rows, { to = self:time(0) }))
+  end
+  return cohort
 end
 
 --- One orbit, followed closely from the start of the first round.
@@ -193,7 +203,7 @@ return function(model, verb, start, axes, opts)
   self.period = forcing_period(self, verb)
   self.beat = self.period or model.kind == "map" and 1 or nil
   self.unit = self.beat and 4 * self.beat or typical_time(self)
-  self.steps = self.compiled.steps_traced and STEPS or CALLBACK_STEPS
+  self.steps = opts.max_steps or self.compiled.steps_traced and STEPS or CALLBACK_STEPS
   self.noise = model.kind == "map" and 1e-13 or 30 * opts.tol
   return self
 end

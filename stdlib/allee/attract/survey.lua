@@ -25,8 +25,8 @@ local SAMPLES_HELD, MOST_SPARES = 128, 4
 ---@return Sample[] spares
 local function samplers(setting)
   local model, turns = setting.model, {}
-  if setting.beat then
-    return model.kind == "map" and "steps" or { every = setting.every or setting.period }, {}
+  if setting.period or model.kind == "map" then
+    return model.kind == "map" and "steps" or { forcing = setting.opts.period or true }, {}
   end
   local smooth = require("allee_kernel.batch").is_smooth(setting.compiled.system)
   for i = 1, smooth and 1 or math.min(#model._names, MOST_SPARES) do

@@ -3,6 +3,8 @@ local chart = require "allee.attract.chart"
 local describe = require "allee.attract.describe"
 local format = require "allee.util.format"
 local lists = require "allee.util.lists"
+local outline = require "allee.attract.outline"
+local registry = require "allee.result.registry"
 local result = require "allee.result"
 
 local TINT, MOST_ROWS = 0.45, 30
@@ -43,23 +45,6 @@ local function text(self)
   return table.concat(lists.extend(lines, notes(self)), "\n")
 end
 
---- An attractor, drawn over the basins.
----@param outline { x: number[], y: number[], joined: boolean? }
----@param attractor Attractor
----@return table
-local function layer_of(outline, attractor)
-  local layer = { kind = "markers", x = outline.x, y = outline.y, color = "black", fit = false }
-  if outline.joined then
-    layer.kind, layer.width = "line", attractor.kind == "cycle" and 1.2 or 0.15
-  elseif not attractor.period and #outline.x > 1 then
-    layer.kind = "dots"
-  else
-    layer.shape = attractor.kind == "pseudo-equilibrium" and "triangle" or "circle"
-    layer.fill, layer.size = attractor.one_sided and "half" or "filled", #outline.x > 1 and 0.7 or 1.1
-  end
-  return layer
-end
-
 ---@param self table
 ---@param opts table
 ---@return Figure
@@ -73,7 +58,7 @@ local function figure(self, opts)
   end)
   local drawn = chart.figure(self, words, { tint = TINT, colors = opts.colors })
   for label, attractor in ipairs(self.attractors) do
-    table.insert(drawn.layers, layer_of(self._outlines[label], attractor))
+    table.insert(drawn.layers, lists.copy(outline.layer(self._outlines[label], attractor), { fit = false }))
   end
   return drawn
 end
@@ -100,7 +85,7 @@ new = result.class("basins", {
     return chart.table(self, self.attractors, "attractor")
   end,
   data = function(self)
-    return lists.copy(require("allee.result.registry").public_fields(self), { _outlines = self._outlines })
+    return lists.copy(registry.public_fields(self), { _outlines = self._outlines })
   end,
   restore = function(saved)
     chart.expect(saved, saved.attractors)

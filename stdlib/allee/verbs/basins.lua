@@ -10,6 +10,7 @@ local new_catalog = require "allee.attract.catalog"
 local new_setting = require "allee.attract.setting"
 local object = require "allee.model.object"
 local options = require "allee.util.options"
+local outline = require "allee.attract.outline"
 local progress = require "allee_kernel.progress"
 local states = require "allee.model.states"
 
@@ -17,7 +18,6 @@ local OPTIONS = require "allee.attract.options" { start = { options.any }, box =
 
 --- Cells along each axis of the default grid, by the number of axes.
 local DEFAULT_CELLS, CALLBACK_CELLS = { 1000, 128 }, { 200, 32 }
-local MOST_OUTLINE_POINTS = 6000
 
 --- The centres of equal cells that fill the box, which keeps starts off the invariant axes.
 ---@param model Model
@@ -88,24 +88,6 @@ local function read_start(model, grid, opts)
   return opts.start == nil and not model.start and #middle == #model._names and middle or axes.start(model, opts.start, grid)
 end
 
---- A set's points in the plane of the grid, with gaps where it jumps.
----@param set LimitSet
----@param grid GridAxis[]
----@return table
-local function outline_of(set, grid)
-  local rows, width, outline = set.rows, #set.state + 1, { x = {}, y = {} }
-  outline.joined = #rows > width and rows[#rows - width + 1] > rows[1] or nil
-  for first = 1, math.min(#rows, MOST_OUTLINE_POINTS * width), width do
-    if outline.joined and rows[first] == rows[first - width] then
-      table.insert(outline.x, 0 / 0)
-      table.insert(outline.y, 0 / 0)
-    end
-    table.insert(outline.x, rows[first + grid[1].input])
-    table.insert(outline.y, grid[2] and rows[first + grid[2].input] or 0)
-  end
-  return outline
-end
-
 ---@param a LimitSet
 ---@param b LimitSet
 ---@return boolean
@@ -137,7 +119,7 @@ local function assemble(catalog, labels, grid)
     entry.fraction = counts[set.found] / #labels
     table.insert(set.attracting and attractors or unstable, entry)
     public[set.found] = set.attracting and #attractors or "undecided"
-    outlines[#outlines + 1] = set.attracting and outline_of(set, grid) or nil
+    outlines[#outlines + 1] = set.attracting and outline.of(set, grid[1].input, grid[2] and grid[2].input) or nil
   end
   for cell, label in ipairs(labels) do
     labels[cell] = public[label] or chart.OTHERS[-label]

@@ -1,0 +1,118 @@
+local Model = require "allee.model.class"
+local attract = require "allee_kernel.attract"
+local chart = require "allee.attract.chart"
+local describe = require "allee.attract.describe"
+local errors = require "allee.util.errors"
+local fates = require "allee.attract.fates"
+local find_edge = require "allee.attract.edge"
+local lists = require "allee.util.lists"
+local new_catalog = require "allee.attract.catalog"
+local new_resilience = require "allee.result.resilience"
+local new_setting = require "allee.attract.setting"
+local object = require "allee.model.object"
+local options = require "allee.util.options"
+local outline = require "allee.attract.outline"
+local progress = require "allee_kernel.progress"
+local states = require "allee.model.states"
+
+local OPTIONS = require "allee.attract.options" { units = { options.table }, within = { options.positive } }
+
+--- By default the edge is sought within this many times the size of the box.
+local REACH = 4
+
+--- The state of an equilibrium, a cycle or an attractor of `basins`, or a state as given.
+---@param given any
+---@return any state
+---@return boolean exact it is meant to lie on the attractor
+local function state_of(given)
+  local inner = type(given) == "table" and not require("allee.result.state").names(given) and rawget(given, "state")
+  return type(inner) == "table" and inner or given, type(inner) == "table"
+end
+
+--- The label of the attractor that a state tends to.
+---@param catalog Catalog
+---@param start number[]
+---@param exact boolean
+---@return integer
+local function attractor_of(catalog, start, exact)
+  local label = fates.find(catalog, start, catalog.setting.opts.time)[1]
+  local set, place = catalog[label], describe.point(start, 6)
+  if not set then
+    errors.raise("resilience needs an attractor, but the orbit from %s is %s", place, chart.OTHERS[-label])
+  elseif not set.attracting or exact and set.shape:distance(start) > math.max(1e-4, 4 * set.blur) then
+    errors.raise("resilience needs an attractor, but what lies at %s does not attract", exact and place or describe.point(set.state, 6))
+  end
+  return label
+end
+
+--- The time in which a small disturbance shrinks by the factor e. A torus or chaos has none.
+---@param set LimitSet
+---@return number?
+local function return_time(set)
+  if set.duration or not set.exponent then
+    return nil
+  elseif set.slow or set.exponent >= 0 or set.critical then
+    return math.huge
+  end
+  return -1 / set.exponent
+end
+
+--- The fields that describe the edge of the basin.
+---@param catalog Catalog
+---@param edge Edge?
+---@return table
+local function edge_fields(catalog, edge)
+  if not edge then
+    return { distance = math.huge }
+  end
+  local setting, beyond = catalog.setting, catalog[edge.label]
+  if not edge.converged then
+    errors.warn "the search for the edge of the basin did not settle; the distance is only an upper bound"
+  elseif edge.label == fates.UNDECIDED then
+    errors.warn "the orbit from the edge of the basin is undecided, so the basin may be wider than found"
+  end
+  return {
+    distance = edge.distance,
+    edge = states.new(setting.model, edge.state),
+    from = states.new(setting.model, edge.from),
+    beyond = beyond and describe.outcome(describe.attractor(setting, beyond), #edge.state) or chart.OTHERS[-edge.label],
+  }
+end
+
+--- Measures how fast an attractor recovers from a small disturbance, and how large a shock it survives.
+--- Give an equilibrium, a cycle, an attractor of `basins`, or any state in its basin. The result has
+--- `return_time`, in which a small disturbance shrinks by the factor e (infinite if recovery is slower than
+--- exponential; absent for a torus or chaos), and `distance`, the Euclidean distance to the edge of the basin.
+--- `edge` is the state there, `from` the nearest one on the attractor, and `beyond` the outcome past the edge.
+--- The loss of a whole population counts as an edge.
+---   units    what counts as 1 in each variable, given like a state; by default their own units
+---   within   how far to look, by default 4 times the size of the box; with no edge that near, `distance` is infinite
+---   time, period, transient, tol, method, engine, max_step    as in `basins`
+--- Method: eigenvalues or multipliers; and a direct search among orbits, which can only overestimate the distance.
+--- Example:
+---     local model = allee.load("yin2021"):with { k = 1 }
+---     print(model:resilience { x = 1, y = 0.35 })
+---@param attractor table
+---@param opts? table
+---@return table resilience
+function Model:resilience(attractor, opts)
+  object.check(self, "resilience")
+  opts = options.read(opts, "resilience", OPTIONS)
+  local given, exact = state_of(attractor)
+  local start = states.read_start(self, given)
+  local units = lists.map(opts.units and states.read(self, opts.units, "the units") or start, function(unit, i)
+    return opts.units and options.positive(unit, "the unit of " .. self._names[i]) or 1
+  end)
+  local catalog = new_catalog(new_setting(self, "resilience", start, {}, opts))
+  local _ <close> = progress.begin "resilience"
+  local label = attractor_of(catalog, start, exact)
+  local set, reach = catalog[label], 0
+  for i, scale in ipairs(set.scales) do
+    reach = math.max(reach, REACH * scale / units[i])
+  end
+  local hunt = { catalog = catalog, label = label, shape = attract.shape(set.rows, units), units = units, limit = opts.time }
+  local fields = set.slow and { distance = 0.0 } or edge_fields(catalog, find_edge(hunt, opts.within or reach))
+  fields.attractor, fields.return_time = describe.attractor(catalog.setting, set), return_time(set)
+  fields.within, fields._outline = opts.within or reach, outline.of(set, 1, #start > 1 and 2 or nil)
+  return new_resilience(fields, { model = self, settings = { tol = self.kind ~= "map" and opts.tol or nil, units = opts.units and units } })
+end
