@@ -1,0 +1,1 @@
+return require("allee.result.orbit_diagram").class
