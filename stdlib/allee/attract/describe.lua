@@ -75,6 +75,17 @@ function describe.point(state, digits)
   return #state == 1 and shown or ("(%s%s)"):format(shown, #state > MOST_NAMED and ", ..." or "")
 end
 
+--- Its outcome, or its place if it is an equilibrium of a few variables.
+---@param attractor Attractor
+---@return string
+function describe.legend(attractor)
+  local n = #attractor.state
+  if attractor.kind:find "equilibrium" and #attractor.extinct < n and n <= 3 then
+    return attractor.kind .. " " .. describe.point(attractor.state, 3)
+  end
+  return describe.outcome(attractor, n)
+end
+
 --- A fraction as a percentage; never 0% or 100% unless it is exactly that.
 ---@param fraction number
 ---@return string

@@ -21,6 +21,7 @@ local TRIED, RUNGS, FIRST_SPREAD, LAST_SPREAD, MOST_GENERATIONS = 16, 10, 0.4, 4
 ---@field catalog Catalog
 ---@field label integer of the attractor
 ---@field shape userdata the attractor, measured in `units`
+---@field bases number[][] some states of that
 ---@field units number[]
 ---@field limit? number
 ---@field best? Edge
@@ -80,13 +81,13 @@ local function cast_rays(hunt, set, reach)
   rays[#rays + 1] = heading(hunt, set.state, linalg.scale(0, set.state))
   for rung = 0, HALVINGS * RUNGS_PER_HALVING do
     for k, ray in ipairs(rays) do
-      for copy = 1, #set.bases > 1 and 4 or 1 do
-        local base = set.bases[(k * 5 + rung * 3 + copy * #set.bases // 4) % #set.bases + 1]
+      for copy = 1, #hunt.bases > 1 and 4 or 1 do
+        local base = hunt.bases[(k * 5 + rung * 3 + copy * #hunt.bases // 4) % #hunt.bases + 1]
         candidates[#candidates + 1] = pushed(hunt, base, ray, reach * 2 ^ (-rung / RUNGS_PER_HALVING))
       end
     end
   end
-  for _, base in ipairs(set.bases) do
+  for _, base in ipairs(hunt.bases) do
     for i = 1, n do
       candidates[#candidates + 1] = hunt.catalog.setting.living[i] and lists.copy(base, { [i] = 0.0 }) or nil
     end

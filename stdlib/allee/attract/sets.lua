@@ -43,7 +43,7 @@ local FACE_SCALE = 1e-6
 ---@param n integer
 ---@param count integer
 ---@return number[][]
-local function spread(rows, n, count)
+function sets.spread(rows, n, count)
   local total, list = #rows // (n + 1), {}
   count = math.min(count, total)
   for k = 1, count do
@@ -82,7 +82,7 @@ end
 local function complete(setting, set, whole)
   local n = #set.state
   set.min, set.max = bounds(whole or set.rows, n)
-  set.scales, set.bases, set.extent, set.zero = setting:scales_at { set.min, set.max }, spread(set.rows, n, BASES), 0, {}
+  set.scales, set.bases, set.extent, set.zero = setting:scales_at { set.min, set.max }, sets.spread(set.rows, n, BASES), 0, {}
   local metric, size = {}, 0
   for i, scale in ipairs(set.scales) do
     set.zero[i] = set.min[i] == 0 and set.max[i] == 0
@@ -199,7 +199,7 @@ end
 local function trace_cycle(setting, set, run, points)
   set.rows, set.blur = rows_of(run, points), nil
   complete(setting, set)
-  set.blur = math.max(set.blur, 3 * sets.distance(set, spread(rows_of(run, points * 7 // 5), #set.state, 500), 1))
+  set.blur = math.max(set.blur, 3 * sets.distance(set, sets.spread(rows_of(run, points * 7 // 5), #set.state, 500), 1))
   return set.blur
 end
 
@@ -258,7 +258,7 @@ local function cloud(setting, state, verdict)
   local fresh = #set.rows > 0 and wander(setting, table.move(set.rows, #set.rows - n + 1, #set.rows, 1, {}), verdict, 0.25)
   if fresh and #fresh > 0 then
     complete(setting, set)
-    set.blur = math.max(LEAST_CLOUD_BLUR, 3 * sets.distance(set, spread(fresh, n, 300), 0.9))
+    set.blur = math.max(LEAST_CLOUD_BLUR, 3 * sets.distance(set, sets.spread(fresh, n, 300), 0.9))
     return set
   end
 end

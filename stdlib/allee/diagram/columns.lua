@@ -30,7 +30,13 @@ local columns = {}
 local STEPS_PER_SAMPLE, SECOND_TRY = 100, 30
 local FAR_END = 1e15
 
-local AT_REST, PERIOD_TOLERANCE = 1e-6, 1e-5
+local AT_REST, PERIOD_TOLERANCE = 1e-6, 1e-7
+
+--- The tangent vector first turns for one part in this many of the stretch that is measured.
+local ALIGNING = 5
+
+--- A flow that contracts by this power of e along its own direction is on no cycle.
+local SETTLING = -3
 
 --- A followed orbit is moved this share of the way to the start, off any saddle or invariant axis.
 local NUDGE = 1e-6
@@ -120,12 +126,16 @@ end
 --- Follows the columns further, for their exponents and to see which of the short ones are at rest.
 ---@param plan DiagramPlan
 ---@param list Column[]
-local function look_further(plan, list)
+---@param wanted "done"|"short" the status of those to follow
+local function look_further(plan, list, wanted)
   local length = plan.opts.lyapunov
   list = lists.filter(list, function(column)
-    return column.status == "short" or column.status == "done" and length
+    return column.status == wanted and (length or wanted == "short")
   end)
-  local request = { skip = 0, keep = length or 10, exponent = length and true, store_samples = false }
+  local request = { skip = 0, keep = 10, exponent = length and true, store_samples = false }
+  if wanted == "done" and length then
+    request.skip, request.keep = length // ALIGNING, length
+  end
   local records = #list > 0 and run(plan, list, request, 1)
   for cell, column in ipairs(list) do
     local status, cause = records:status(cell)
@@ -133,7 +143,9 @@ local function look_further(plan, list)
     column.exponent = exponent == exponent and exponent or nil
     local later, time = records:final(cell)
     column.stretch = column.exponent and column.exponent * (time - resumed(plan, column))
-    if column.status == "short" and is_at_rest(column, later) then
+    local settling = plan.model.kind ~= "map" and not plan.timed and (column.stretch or 0) < SETTLING
+    column.period = not settling and column.period or nil
+    if (column.status == "short" or settling) and is_at_rest(column, later) then
       column.status, column.numbers = "rest", column.state
     end
   end
@@ -149,14 +161,16 @@ local function complete(plan, list, from, to)
   plan.bar:stage(from, middle)
   take_samples(plan, list, 1)
   plan.bar:stage(middle, to)
-  look_further(plan, list)
+  look_further(plan, list, "done")
+  plan.bar:stage(to, to)
+  look_further(plan, list, "short")
   local short = lists.filter(list, function(column)
     return column.status == "short" and not plan.opts.time
   end)
   if #short > 0 then
-    plan.bar:stage(to, to)
     take_samples(plan, short, SECOND_TRY)
-    look_further(plan, short)
+    look_further(plan, short, "short")
+    look_further(plan, short, "done")
   end
 end
 

@@ -50,11 +50,7 @@ end
 ---@return Figure
 local function figure(self, opts)
   local words = lists.map(self.attractors, function(attractor)
-    local outcome = describe.outcome(attractor, #attractor.state)
-    if outcome ~= "extinction" and attractor.kind:find "equilibrium" and #attractor.state <= 3 then
-      outcome = attractor.kind .. " " .. describe.point(attractor.state, 3)
-    end
-    return ("%s, %s"):format(outcome, describe.share(attractor.fraction))
+    return ("%s, %s"):format(describe.legend(attractor), describe.share(attractor.fraction))
   end)
   local drawn = chart.figure(self, words, { tint = TINT, colors = opts.colors })
   for label, attractor in ipairs(self.attractors) do

@@ -34,7 +34,8 @@ local function behaviour(column)
   if column.status ~= "done" then
     return WORDS[column.status] or column.status
   end
-  return column.period and "period " .. column.period or (column._stretch or 0) > CHAOTIC and "chaotic" or "no period found"
+  local stretch = column._stretch or 0
+  return column.period and "period " .. column.period or stretch > CHAOTIC and "chaotic" or "no period found"
 end
 
 --- A row for each stretch of the axis over which the behaviour is the same.

@@ -14,7 +14,11 @@ local outline = require "allee.attract.outline"
 local progress = require "allee_kernel.progress"
 local states = require "allee.model.states"
 
-local OPTIONS = require "allee.attract.options" { start = { options.any }, box = { options.table } }
+local OPTIONS = require "allee.attract.options" {
+  start = { options.any },
+  box = { options.table },
+  cells = { options.whole(1) },
+}
 
 --- Cells along each axis of the default grid, by the number of axes.
 local DEFAULT_CELLS, CALLBACK_CELLS = { 1000, 128 }, { 200, 32 }
@@ -26,7 +30,7 @@ local DEFAULT_CELLS, CALLBACK_CELLS = { 1000, 128 }, { 200, 32 }
 local function default_grid(model, opts)
   local grid, ranges, count = {}, states.ranges(model, opts.box), math.min(2, #model._names)
   local traced = require "allee.model.compile"(model, { engine = opts.engine }).steps_traced
-  local cells = (traced and DEFAULT_CELLS or CALLBACK_CELLS)[count]
+  local cells = opts.cells or (traced and DEFAULT_CELLS or CALLBACK_CELLS)[count]
   for i = 1, count do
     local name, range = model._names[i], ranges[i]
     if not range then
@@ -135,7 +139,7 @@ end
 --- `fraction`, `extinct` (the names of the populations that die out), `min`, `max`, `exponent`, and for
 --- a cycle `period` and `order`. A saddle is no attractor: starts that end on one are undecided.
 ---   start          the variables that no axis sets; by default the model's start, or the middle of its box
----   box            the region to cover, if there are no axes
+---   box, cells     if there are no axes: the region to cover, and the cells along each side (128; 1000 on a line)
 ---   time           the longest to follow one start; by default there is a limit on steps instead
 ---   period         of the forcing, if it cannot be read from the equations
 ---   transient = 0  the time after which a model that depends on time has settled
@@ -154,6 +158,9 @@ function Model:basins(...)
     errors.raise("basins takes one or two axes, not %d: fix the other variables with `start`", #given)
   end
   opts = options.read(opts, "basins", OPTIONS)
+  if #given > 0 and opts.cells then
+    errors.raise "each axis has its own count, so basins takes 'cells' only without axes"
+  end
   local grid = #given > 0 and read_grid(self, given) or default_grid(self, opts)
   local start, cells = read_start(self, grid, opts), chart.size(grid, #self._names)
   local catalog = new_catalog(new_setting(self, "basins", start, grid, opts))

@@ -13,6 +13,7 @@ local object = require "allee.model.object"
 local options = require "allee.util.options"
 local outline = require "allee.attract.outline"
 local progress = require "allee_kernel.progress"
+local sets = require "allee.attract.sets"
 local states = require "allee.model.states"
 
 local OPTIONS = require "allee.attract.options" { units = { options.table }, within = { options.positive } }
@@ -57,6 +58,32 @@ local function return_time(set)
   return -1 / set.exponent
 end
 
+---@param setting Setting
+---@param set LimitSet
+---@return string
+local function fate_words(setting, set)
+  local attractor = describe.attractor(setting, set)
+  if set.attracting then
+    return describe.legend(attractor)
+  end
+  return #attractor.extinct > 0 and "loss of " .. describe.extinct(attractor) or "undecided"
+end
+
+--- Where shocks strike: anywhere on the attractor, but just after the jumps if it has any. Just
+--- before one, the least push past the guard would leave the basin.
+---@param set LimitSet
+---@return number[] rows
+local function struck(set)
+  local rows, width, landings = set.rows, #set.state + 1, {}
+  for first = 1 + width, rows[#rows - width + 1] > rows[1] and #rows or 0, width do
+    if rows[first] == rows[first - width] then
+      landings[#landings + 1] = 0
+      table.move(rows, first + 1, first + width - 1, #landings + 1, landings)
+    end
+  end
+  return #landings > 0 and landings or rows
+end
+
 --- The fields that describe the edge of the basin.
 ---@param catalog Catalog
 ---@param edge Edge?
@@ -75,7 +102,7 @@ local function edge_fields(catalog, edge)
     distance = edge.distance,
     edge = states.new(setting.model, edge.state),
     from = states.new(setting.model, edge.from),
-    beyond = beyond and describe.outcome(describe.attractor(setting, beyond), #edge.state) or chart.OTHERS[-edge.label],
+    beyond = beyond and fate_words(setting, beyond) or chart.OTHERS[-edge.label],
   }
 end
 
@@ -84,7 +111,8 @@ end
 --- `return_time`, in which a small disturbance shrinks by the factor e (infinite if recovery is slower than
 --- exponential; absent for a torus or chaos), and `distance`, the Euclidean distance to the edge of the basin.
 --- `edge` is the state there, `from` the nearest one on the attractor, and `beyond` the outcome past the edge.
---- The loss of a whole population counts as an edge.
+--- The loss of a whole population counts as an edge. With impulses or forcing, shocks strike just after a jump or
+--- at the start of a period.
 ---   units    what counts as 1 in each variable, given like a state; by default their own units
 ---   within   how far to look, by default 4 times the size of the box; with no edge that near, `distance` is infinite
 ---   time, period, transient, tol, method, engine, max_step    as in `basins`
@@ -110,7 +138,9 @@ function Model:resilience(attractor, opts)
   for i, scale in ipairs(set.scales) do
     reach = math.max(reach, REACH * scale / units[i])
   end
-  local hunt = { catalog = catalog, label = label, shape = attract.shape(set.rows, units), units = units, limit = opts.time }
+  local rows = struck(set)
+  local hunt = { catalog = catalog, label = label, units = units, limit = opts.time }
+  hunt.shape, hunt.bases = attract.shape(rows, units), sets.spread(rows, #start, #set.bases)
   local fields = set.slow and { distance = 0.0 } or edge_fields(catalog, find_edge(hunt, opts.within or reach))
   fields.attractor, fields.return_time = describe.attractor(catalog.setting, set), return_time(set)
   fields.within, fields._outline = opts.within or reach, outline.of(set, 1, #start > 1 and 2 or nil)
