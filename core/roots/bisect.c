@@ -168,7 +168,7 @@ static bool reaches_root(Bisection *b, const Interval *region, double *x, bool f
 static bool is_provable(Bisection *b, const double *x) {
   for (size_t j = 0; j < b->size; j++)
     b->spare[j] = interval_point(x[j]);
-  return newton_prove(&b->newton, b->spare) != PROOF_FAILED;
+  return newton_prove(&b->newton, b->spare) == PROOF_OF_ONE;
 }
 
 /* Whether several starts lead to roots that are apart, and beyond proof: the box then lies on a

@@ -143,7 +143,7 @@ static bool is_same_root(Sampler *s, const double *other) {
   for (int k = 0; k < 2; k++)
     fresh -=
         (distance(s, ends[k], s->y) < APART * gap) + (distance(s, ends[k], s->z) < APART * gap);
-  return fresh > 0 && distance(s, s->y, s->z) > APART * gap && gap < PROBE / 4;
+  return fresh > 0 && distance(s, s->y, s->z) > APART * gap;
 }
 
 static void stretch(const Sampler *s, Root *root) {
@@ -224,6 +224,29 @@ static void try_all_starts(Sampler *s) {
     }
 }
 
+/* Folds into each root the later ones whose regions are near its own, for their sizes. */
+static void gather(Sampler *s) {
+  static const double REACH = 4;
+  Buffer *list = &s->search->roots->list;
+  for (size_t i = 0; i < list->count; i++)
+    for (size_t k = i + 1; k < list->count; k++) {
+      Root *root = search_root(s->search, i), *other = search_root(s->search, k);
+      double blur = 0;
+      for (size_t j = 0; j < s->size; j++)
+        blur = greater(blur, (interval_width(root->region[j]) + interval_width(other->region[j])) /
+                                 greater(fabs(root->point[j]), s->problem->scales[j]));
+      if (root->kind != ROOT_UNPROVEN || other->kind != ROOT_UNPROVEN ||
+          distance(s, root->point, other->point) > REACH * blur)
+        continue;
+      for (size_t j = 0; j < s->size; j++)
+        root->region[j] = interval_hull(root->region[j], other->region[j]);
+      free(other->point);
+      free(other->region);
+      *other = *search_root(s->search, --list->count);
+      k = i;
+    }
+}
+
 /* A descent cannot end where the equations are undefined, as many are at the origin. */
 static void try_origin(Sampler *s) {
   place_start(s, 0);
@@ -253,6 +276,8 @@ void search_sample(Search *search) {
   s.around = s.here + n;
   try_origin(&s);
   try_all_starts(&s);
+  if (!search->whole)
+    gather(&s);
   descent_clear(&s.descent);
   free(s.region);
   free(s.x);
