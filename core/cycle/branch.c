@@ -7,13 +7,17 @@
 #include <stdlib.h>
 
 /* In units of the orbits' tolerance. */
-static const double TOLERANCE = 10, MULTIPLIER_NOISE = 1e3;
+static const double TOLERANCE = 2, MULTIPLIER_NOISE = 1e3;
 
 /* The phase condition is renewed when the nodes' pattern has turned to this cosine. */
 static const double LEAST_ALIGNMENT = 0.98;
 
 /* How many times its size a period, or the logarithm of a variable, counts as a change of 1. */
 static const double TIME_SCALE = 3, LOGARITHM_SCALE = 3;
+
+/* A small cycle is measured against so many times its size. Then no step passes through the
+ * equilibrium, where the period is undetermined. */
+static const double SPREADS_IN_SCALE = 12;
 
 static bool evaluate_cycle(Problem *self, const double *u, double *residual, double *jacobian) {
   return shooting_evaluate(((CycleBranch *)self)->shooting, u, residual, jacobian);
@@ -75,6 +79,8 @@ static void scale_cycle(Problem *self, const double *u, double *scales) {
   Shooting *shooting = ((CycleBranch *)self)->shooting;
   size_t n = shooting->dimension, nodes = n * shooting->leg_count;
   double share = sqrt((double)shooting->leg_count);
+  if (shooting_is_smooth(shooting))
+    share *= fmin(1, SPREADS_IN_SCALE * shooting_spread(shooting, u));
   shooting_weights(shooting, u, scales);
   for (size_t j = 0; j < n; j++) {
     double largest = 0, scale = shooting->spec.scales[j];

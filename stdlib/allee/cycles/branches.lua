@@ -18,6 +18,7 @@ local branches = {}
 local TOL = 1e-11
 local FIRST_SPREAD, LEAST_FIRST_SPREAD = 2e-3, 1e-6 -- of the cycle that a Hopf point starts with, in scales
 local FIRST_GROWTH = 1e-6 -- the most that l1 may contribute to its rate of growth
+local FIRST_STEP = 0.03
 local SEED_STEPS = 2000 -- how long each orbit is given to settle
 local FREE_STARTS, DRIVEN_STARTS = 3, 5
 local MOST_AXES = 6
@@ -35,7 +36,7 @@ local function setting_of(job, period)
     local own, reason = nil, ("they are followed for at most %d variables"):format(MOST_VARIABLES)
     if #job.scales <= MOST_VARIABLES then
       setting.check_size(job.model, "a branch of cycles")
-      own, reason = setting.new(job.at(job.marks[3]), job.compiled, { tol = TOL, period = period }, job.index)
+      own, reason = setting.new(job.at(job.marks[3]), job.compiled, { tol = TOL, period = period, engine = job.engine }, job.index)
     end
     settings[job] = own or false
     if not own then
@@ -100,7 +101,7 @@ local function from_hopf(job, own, hopf)
   local lineage = family.lineage(job, own, 1)
   lineage.least_spread = math.min(lineage.least_spread, spread / 4)
   local first = hopf_point(job, hopf, linalg.eigenvalues(source.jacobian))
-  return { { family = family.new(lineage, shooting), u = u, direction = direction, one_way = true, first_step = spread, first = first } }
+  return { { family = family.new(lineage, shooting), u = u, direction = direction, one_way = true, first_step = FIRST_STEP, first = first } }
 end
 
 --- The cycles born at a Hopf point, or at the flip of a map's fixed point.

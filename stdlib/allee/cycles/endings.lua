@@ -13,6 +13,7 @@ local endings = {}
 local SAME_VALUE, SAME_STATE = 1e-5, 1e-2 -- shares of the range, and of the scales
 local LINGERING = 1e-2 -- the least speed on a cycle, over the greatest
 local AT_LOOP, AT_UNNAMED_LOOP = 1e-5, 1e-8 -- shares of the range that a period growing e-fold would still cover
+local SECANT_ROUNDS = 4
 local LONG, LONGEST = 3, 200 -- periods, over the least on the branch
 
 --- The known special point of a kind at a value, near one of some states.
@@ -48,6 +49,32 @@ function endings.equilibrium(job, state, value)
   return state, source
 end
 
+--- The Hopf point at which an equilibrium very nearly is, by the secant method.
+---@param job ContinuationJob
+---@param state number[]
+---@param value number
+---@param omega number
+---@return table?
+local function hopf_near(job, state, value, omega)
+  local step, previous = 1e-7 * (job.hi - job.lo), nil
+  for round = 1, SECANT_ROUNDS do
+    local source, critical
+    state, source = endings.equilibrium(job, state, value)
+    local eigenvalues = linalg.eigenvalues(source.jacobian) or {}
+    for _, z in ipairs(eigenvalues) do
+      critical = math.abs(z.re) + math.abs(z.im - omega) < 1e-2 * omega and z or critical
+    end
+    if not critical then
+      return nil
+    elseif round == SECANT_ROUNDS or critical.re == previous or math.abs(critical.re) < 1e-15 * omega then
+      local fields = { value = value, state = state, of = "equilibrium", eigenvalues = eigenvalues }
+      return lists.copy(classify.describe("hopf", source, critical), fields)
+    end
+    step, previous = previous and step * critical.re / (previous - critical.re) or step, critical.re
+    value = value + step
+  end
+end
+
 --- The end of a cycle that has shrunk almost to a point. The parameter is quadratic in its size there.
 ---@param job ContinuationJob
 ---@param raw RawPoint
@@ -68,16 +95,10 @@ function endings.shrunk(job, raw, survey)
     centre[j] = (survey.min[j] + survey.max[j]) / 2
   end
   local value = raw.u[size] - raw.tangent[size] * square / growth / 2
-  local ending = { reason = "hopf", message = "shrinks to a Hopf point", at = endings.known(job, "hopf", value, { centre }) }
-  local state, source = endings.equilibrium(job, centre, value)
-  local eigenvalues = linalg.eigenvalues(source.jacobian) or {}
-  for _, z in ipairs(not ending.at and eigenvalues or {}) do
-    if math.abs(z.re) + math.abs(z.im - 2 * math.pi / survey.period) < 1e-3 * z.im then
-      local fields = { value = value, state = state, of = "equilibrium", eigenvalues = eigenvalues }
-      ending.special = lists.copy(classify.describe("hopf", source, z), fields)
-    end
-  end
-  return (ending.at or ending.special) and ending or { reason = "point", message = "shrinks to a point" }
+  local at = endings.known(job, "hopf", value, { centre })
+  local special = not at and hopf_near(job, centre, value, 2 * math.pi / survey.period) or nil
+  return (at or special) and { reason = "hopf", message = "shrinks to a Hopf point", at = at, special = special }
+    or { reason = "point", message = "shrinks to a point" }
 end
 
 --- The loop that a planar cycle is about to become, if its separatrices confirm it.

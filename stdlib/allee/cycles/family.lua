@@ -29,7 +29,7 @@ local family = {}
 
 local SPREAD, SIGN, MARGIN = 1, 2, 3 -- the limits of core/cycle/branch.h
 local MAX_STEP = 0.06
-local LEAST_SPREAD = 1e-4
+local LEAST_SPREAD = 5e-4
 local CROWDED = 2.4 -- steps in a leg, over those planned
 local DEEP = 0.02 -- a variable whose least is below this share of its greatest is followed by its logarithm
 local COVERED = 1e-4 -- how nearly a cycle must repeat to have come home to the one that it doubles
@@ -139,24 +139,25 @@ function family.doubled(lineage, self, state, period)
   return { { family = family.new(lineage, shooting), u = shooting:unknowns(), direction = direction, singular = true, one_way = true } }
 end
 
---- The other branch through a branch point; only its positive half, if it leaves an axis.
+--- The other branch through a branch point. Where one of the two lies on an axis, it is kept exactly there, and the
+--- other is followed on the positive side only.
 ---@param raw RawPoint
 ---@param point table
 ---@return Start[]
 local function crossing(raw, point)
-  local starts, n = switching.across(raw.family, raw), #raw.job.scales
-  for _, start in ipairs(starts) do
-    for j, positive in ipairs(populations(raw.family.lineage)) do
-      local leaves = math.abs(start.direction[j]) > 1e-6 * raw.job.scales[j]
-      for k = j, point.max[j] == 0 and point.min[j] == 0 and n * #select(2, raw.family.shooting:unknowns()) or 0, n do
-        start.u[k], start.direction[k] = 0.0, leaves and start.direction[k] or 0.0
-      end
-      if positive == 1 and point.max[j] == 0 and leaves then
-        start.one_way, start.direction = true, linalg.scale(start.direction[j] > 0 and 1 or -1, start.direction)
-      end
+  local start, n = switching.across(raw.family, raw)[1], #raw.job.scales
+  local nodes = n * #select(2, raw.family.shooting:unknowns())
+  for j, positive in ipairs(start and populations(raw.family.lineage) or {}) do
+    local on_axis, least = point.max[j] == 0 and point.min[j] == 0, 1e-6 * raw.job.scales[j]
+    local leaves = math.abs(raw.tangent[j]) < least and math.abs(start.direction[j]) > least
+    for k = j, on_axis and nodes or 0, n do
+      start.u[k], start.direction[k] = 0.0, leaves and start.direction[k] or 0.0
+    end
+    if positive == 1 and on_axis and leaves then
+      start.one_way, start.direction = true, linalg.scale(start.direction[j] > 0 and 1 or -1, start.direction)
     end
   end
-  return starts
+  return { start }
 end
 
 ---@param point table a special one

@@ -118,7 +118,8 @@ function setting.new(model, compiled, opts, free)
     period = period or is_map and 1 or nil,
     forcing = not is_map and node or nil,
     charts = find_charts(model, compiled, free),
-    opts = { tol = opts.tol, method = opts.method, engine = opts.engine, max_step = opts.max_step },
+    -- Compiling the variational equations takes longer than any one search or branch.
+    opts = { tol = opts.tol, method = opts.method, engine = opts.engine or "interpreted", max_step = opts.max_step },
     free = free,
   }
 end
