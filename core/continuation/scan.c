@@ -226,7 +226,7 @@ static bool split(Scan *scan, const Sample *a, const Sample *b, double length, S
     double miss = fmax(scaled_distance(c, guess->u, middle->u),
                        scaled_distance(c, guess->tangent, middle->tangent) * length / 4);
     double error = 4 * fmax(middle->error, fmax(a->error, b->error));
-    *exact = miss <= CUBIC_GAIN * fmax(c->problem->tolerance, error);
+    *exact = miss <= fmax(c->problem->tolerance, CUBIC_GAIN * error);
     return *exact || miss <= 2 * LARGEST_MISS * length;
   }
   return false;

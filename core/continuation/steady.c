@@ -12,8 +12,9 @@
  * branch that runs away does so in geometric steps. */
 static const double SCALE_GROWTH = 8;
 
-/* An error in u shows in a real part as at most about this many tolerances of the eigenvalue. */
-static const double SENSITIVITY = 100;
+/* In tolerances: how an error in u may show in a real part, relative to its eigenvalue, and in a
+ * guard. */
+static const double SPECTRUM_NOISE = 10, GUARD_NOISE = 100;
 
 typedef struct {
   Problem problem;
@@ -58,13 +59,13 @@ static bool inspect_steady(Problem *problem, const double *u, const Findings *fi
   for (size_t k = 0; k < n; k++) {
     double re = creal(self->values[k]), im = cimag(self->values[k]);
     findings->tests[k] = spec->is_map ? 1 - 2 / (hypot(re, im) + 1) : re;
-    findings->noise[k] = SENSITIVITY * spec->tolerance * fabs(im) + spec->accuracy * largest;
+    findings->noise[k] = SPECTRUM_NOISE * spec->tolerance * fabs(im) + spec->accuracy * largest;
     findings->record[2 * k] = re;
     findings->record[2 * k + 1] = im;
   }
   for (size_t k = 0; k < spec->guard_count; k++) {
     findings->tests[n + k] = findings->record[2 * n + k] = matrix[n * n + k];
-    findings->noise[n + k] = SENSITIVITY * spec->tolerance;
+    findings->noise[n + k] = GUARD_NOISE * spec->tolerance;
   }
   return true;
 }

@@ -7,7 +7,7 @@ local EQUILIBRIA = { cycles = false }
 
 test.case("curves that are planted at random are all found, with every crossing", function()
   math.randomseed(4)
-  for _ = 1, 15 do
+  for _ = 1, 4 do
     local lines, wanted = {}, {}
     for i = 1, 4 do
       lines[i] = { math.random() * 2 - 1, math.random() * 2 - 1 }

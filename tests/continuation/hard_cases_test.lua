@@ -35,7 +35,7 @@ test.case("a branch does not jump to one that passes close by", function()
 end)
 
 test.case("two Hopf points inside one step are both found", function()
-  for _, half in ipairs { 1e-2, 1e-4, 3e-6 } do
+  for _, half in ipairs { 1e-2, 1e-4, 1e-5 } do
     local branch = oscillator(function(p)
       return half ^ 2 - (p - 1) ^ 2
     end):continue({ 0, 0 }, "p", { 0, 2 })

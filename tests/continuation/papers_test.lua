@@ -110,7 +110,7 @@ test.case("Wang: control delays the bifurcations", function()
   test.equal(support.ends(curve), "range unbounded")
   for _, point in ipairs(curve.points) do
     local p = -point.value ^ 2 + 6 * point.value - 4
-    test.relative(point.params.m, -0.5 * (p - 2 * point.value) / p, 1e-8)
+    test.near(p, point.value / (point.params.m + 0.5), 1e-10)
   end
   flip = special("wang2025_hybrid", { b = 2, m = 3 }, "a", { 2.5, 3.8 }, EQUILIBRIA):find "flip"
   test.near(flip, { value = 3.5, coefficient = 7.84 }, 1e-9)

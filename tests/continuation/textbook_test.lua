@@ -82,7 +82,7 @@ test.case("a model that cannot be traced", function()
     return m:bifurcations("K", { 0.1, 4 }, EQUILIBRIA)
   end)
   local found = support.special(diagram.special, { { "transcritical", 2 / 3 }, { "hopf", 7 / 3 } }, 1e-8)
-  test.contains(diagram.notes[1], "sampling")
+  test.contains(diagram.notes[1], "not exhaustive")
   for _, point in ipairs(m:curve(found[2], "d", { 0.3, 0.5 }).points) do
     test.relative(point.params.K, (1 + point.value) / (1 - point.value), 1e-7)
   end

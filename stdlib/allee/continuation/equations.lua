@@ -20,6 +20,8 @@ local equations = {}
 ---@field equations integer[]
 ---@field leading integer the first term on the centre manifold that is not 0
 ---@field order integer of that term
+---@field row integer the equation that was replaced
+---@field along number[] the null vector
 
 equations.TOLERANCE = 1e-12
 
@@ -195,7 +197,7 @@ function equations.deflate(job, piece, inputs)
       row = math.abs(left[i]) > math.abs(left[row]) and i or row
     end
     scaled[row] = graph:derive({ algebra:dot(weights, scaled) }, compiled.variables, along)[1]
-    deflation = { equations = scaled, order = order }
+    deflation = { equations = scaled, order = order, row = row, along = right }
     deflation.leading = graph:derive({ scaled[row] }, compiled.variables, along)[1]
   end
 end

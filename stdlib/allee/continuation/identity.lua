@@ -1,8 +1,8 @@
 --- Tells when two points that were found apart are the same.
 local identity = {}
 
---- Keys that agree this well stand for one solution. Special points are less sharply fixed.
-local SAME_KEY, SAME_SPECIAL_KEY = 1e-6, 1e-4
+--- Keys that agree this well stand for one solution. Branch points and cycles are less sharply fixed.
+local SAME_KEY, SAME_ROUGH_KEY = 1e-6, 1e-4
 
 --- As a share of the range.
 local SAME_VALUE = { equilibrium = 1e-9, cycle = 1e-7 }
@@ -72,9 +72,10 @@ local function same_special(job, first, second)
   local alike = (singular or a.kind == b.kind) and a.of == b.of and a.side == b.side and a.role == b.role
   local located = first.key and second.key
   local tolerance = (singular or not located) and SAME_SINGULAR_VALUE or SAME_VALUE[a.of]
+  local key_tolerance = (singular or a.of == "cycle") and SAME_ROUGH_KEY or SAME_KEY
   return alike
     and math.abs(a.value - b.value) <= tolerance * (job.hi - job.lo)
-    and close(located and first.key or a.state, located and second.key or b.state, SAME_SPECIAL_KEY)
+    and close(located and first.key or a.state, located and second.key or b.state, key_tolerance)
 end
 
 --- The position of a special point in a list of them.
@@ -101,7 +102,7 @@ function identity.is_near_special(job, list, state, value)
     local special = known.special
     local near = special.of == "equilibrium" and math.abs(special.value - value) <= SAME_SINGULAR_VALUE * (job.hi - job.lo)
     for i, scale in ipairs(job.scales) do
-      near = near and math.abs(special.state[i] - state[i]) <= SAME_SPECIAL_KEY * scale
+      near = near and math.abs(special.state[i] - state[i]) <= SAME_ROUGH_KEY * scale
     end
     if near then
       return true

@@ -142,7 +142,7 @@ end
 ---@param job ContinuationJob
 ---@return boolean
 function jobs.is_driven(job)
-  return job.model.kind == "impulsive" or require("allee.cycles.forcing").period(job.model, job.compiled) ~= nil
+  return job.model.kind == "impulsive" or require("allee.cycles.forcing").period(job.at(job.marks[1]), job.compiled) ~= nil
 end
 
 --- Gives the notes of a job as warnings.

@@ -7,6 +7,7 @@ local jobs = require "allee.continuation.job"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local pieces = require "allee.continuation.pieces"
+local states = require "allee.model.states"
 local steady = require "allee.continuation.steady"
 
 local seeds = {}
@@ -14,8 +15,14 @@ local seeds = {}
 --- Shares of the range: a branch may enter it only just, and the ends themselves are often singular.
 local NEAR_ENDS = { 1.3e-6, 1 - 1.7e-6 }
 
---- The search for folds expands a determinant, so it serves only small models, within so many boxes.
-local MOST_VARIABLES_FOR_FOLDS, FOLD_BUDGET = 4, 4000
+--- The search for folds expands a determinant, so it serves only small models, at little effort.
+local MOST_VARIABLES_FOR_FOLDS, FOLD_EFFORT = 4, 0.005
+
+--- The searches share about the effort of one.
+local EFFORT = 0.1
+
+--- Where the box leaves a variable open, it reaches this share of their spread beyond the seeds.
+local MARGIN = 0.5
 
 --- An equilibrium at one value of the parameter.
 ---@class Seed
@@ -36,7 +43,7 @@ function seeds.find(job, box)
   local found = {}
   for _, value in ipairs(job.stops) do
     local _, list = errors.collect_warnings(function()
-      return job.at(value):equilibria { box = box }
+      return job.at(value):equilibria { box = box, effort = EFFORT }
     end)
     for _, item in ipairs(list) do
       if item.isolated == false and value ~= job.model._param_values[job.index] then
@@ -45,11 +52,33 @@ function seeds.find(job, box)
         found[#found + 1] = { value = value, state = item.state, side = item.side, role = item.role, critical = item.critical }
       end
     end
-    if list.method == "sampled" then
-      job.note "equilibria were found by sampling, so a branch may be missing"
+    if list.method == "sampled" or (list.reason or ""):find "effort" then
+      job.note "the search for equilibria was not exhaustive, so a branch may be missing"
     end
   end
   return found
+end
+
+--- The box: the model's own, with any missing range fitted around the seeds at the marks.
+---@param job ContinuationJob
+---@param box? table
+---@param found Seed[]
+---@return number[] lower
+---@return number[] upper
+function seeds.box(job, box, found)
+  local ranges, lower, upper = states.ranges(job.model, box), {}, {}
+  for i in ipairs(job.model._names) do
+    local least, most = 0, 0
+    for _, seed in ipairs(found) do
+      if lists.find(job.marks, seed.value) then
+        least, most = math.min(least, seed.state[i]), math.max(most, seed.state[i])
+      end
+    end
+    local room = most > least and MARGIN * (most - least) or 1
+    local range = ranges[i] or { job.model.positive and 0 or least - room, most + room }
+    lower[i], upper[i] = range[1] + 0.0, range[2] + 0.0
+  end
+  return lower, upper
 end
 
 --- The start for a seed. A singular one is at a bifurcation if the parameter has the model's own value,
@@ -97,7 +126,8 @@ local function follow_folds_of(explorer, piece)
     inputs = job.inputs(job.centres, job.lo),
     lower = lists.extend(lists.copy(job.lower), { job.lo }),
     upper = lists.extend(lists.copy(job.upper), { job.hi }),
-    budget = FOLD_BUDGET,
+    effort = FOLD_EFFORT,
+    proof_only = true,
   })
   for _, root in ipairs(roots) do
     local value = root.point[n + 1]

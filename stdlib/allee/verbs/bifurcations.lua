@@ -25,9 +25,13 @@ local OPTIONS = {
 ---@param box? table
 ---@return Seed[]
 local function survey(job, box)
-  job.lower, job.upper = require "allee.equilibria.box"(job.model, box)
   job.bounded, job.driven = true, jobs.is_driven(job)
   local found = job.driven and {} or seeds.find(job, box)
+  if job.driven then
+    job.lower, job.upper = require "allee.equilibria.box"(job.model, box)
+  else
+    job.lower, job.upper = seeds.box(job, box, found)
+  end
   local ranges = lists.map(job.lower, function(lower, i)
     return { lower, job.upper[i] }
   end)

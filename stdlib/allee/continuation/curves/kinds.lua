@@ -101,17 +101,20 @@ function kinds.fold(system)
   }
 end
 
---- The crossing of a multiple root by another branch, where the root's leading term vanishes.
+--- Another branch crosses a multiple root on an axis where that root's leading term vanishes.
 ---@param system System
 ---@param piece Piece
 ---@return boolean added
 local function add_vanishing_term(system, piece)
-  local job = system.job
-  local beside = lists.copy(system.inputs)
+  local job, beside = system.job, lists.copy(system.inputs)
   beside[job.first.place] = beside[job.first.place] + job.first.scale / 97
   local deflation = borders.is_at_rest(job, piece, beside) and equations.deflate(job, piece, beside)
-  system.equations = deflation and lists.extend(lists.copy(deflation.equations), { deflation.leading }) or system.equations
-  return deflation and true or false
+  if not deflation or deflation.along[deflation.row] == 0 or beside[deflation.row] ~= 0 then
+    return false
+  end
+  system.equations = lists.copy(deflation.equations, { [deflation.row] = job.compiled.variables[deflation.row] })
+  table.insert(system.equations, deflation.leading)
+  return true
 end
 
 function kinds.transcritical(system, _, piece)

@@ -3,6 +3,7 @@ local format = require "allee.util.format"
 local lists = require "allee.util.lists"
 local options = require "allee.util.options"
 local result = require "allee.result"
+local state = require "allee.result.state"
 
 local special = {}
 
@@ -32,7 +33,7 @@ special.LABELS = {
 }
 
 local NUMBERS = { "omega", "l1", "l2", "theta", "coefficient", "resonance", "multiplicity", "period", "ratio" }
-local DIGITS = 10
+local DIGITS, MOST_NAMED = 10, 12
 
 --- What a special point or a branch is of, in a word or two.
 ---@param item { of: string, role: string?, side: string?, order: integer? }
@@ -81,13 +82,23 @@ local function varied(point)
 end
 
 --- A state in few digits.
----@param state State
+---@param values State
 ---@return string
-local function brief(state)
-  local items = lists.map(table.move(state, 1, math.min(#state, 4), 1, {}), function(x)
+local function brief(values)
+  local items = lists.map(table.move(values, 1, math.min(#values, 4), 1, {}), function(x)
     return format.number(x, 5)
   end)
-  return ("(%s%s)"):format(table.concat(items, ", "), #state > 4 and ", ..." or "")
+  return ("(%s%s)"):format(table.concat(items, ", "), #values > 4 and ", ..." or "")
+end
+
+--- A state with the names of its variables.
+---@param values State
+---@return string
+local function named(values)
+  local items = lists.map(table.move(state.names(values), 1, math.min(#values, MOST_NAMED), 1, {}), function(name, i)
+    return name .. " = " .. format.number(values[i], DIGITS)
+  end)
+  return table.concat(items, ", ") .. (#values > MOST_NAMED and ", ..." or "")
 end
 
 --- A table of special points.
@@ -117,7 +128,7 @@ special.new = result.class("special point", {
     end)
     local more = details(self, DIGITS)
     local heading = ("%s (%s) at %s"):format(self.kind, special.subject(self), table.concat(places, ", "))
-    return ("%s\n  %s%s"):format(heading, tostring(self.state), more == "" and "" or "\n  " .. more)
+    return ("%s\n  %s%s"):format(heading, named(self.state), more == "" and "" or "\n  " .. more)
   end,
   figure = function(self)
     local layer = { kind = "markers", x = {}, y = {} }
@@ -163,7 +174,7 @@ special.new_list = result.class("special points", {
   methods = methods,
   figure = function(self)
     local figures = require "allee.continuation.results.figure"
-    local name = self[1] and require("allee.result.state").names(self[1].state)[1]
+    local name = self[1] and state.names(self[1].state)[1]
     return { x = { label = self[1] and self[1].param }, y = { label = name }, layers = figures.special_layers(self, 1) }
   end,
 })
