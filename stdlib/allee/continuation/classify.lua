@@ -1,6 +1,7 @@
 --- Names the bifurcations of equilibria and fixed points, and gives their normal-form coefficients.
 local coefficients = require "allee.normal.coefficients"
 local linalg = require "allee.util.linalg"
+local line = require "allee.normal.line"
 local lists = require "allee.util.lists"
 
 local classify = {}
@@ -45,6 +46,35 @@ function classify.describe(kind, source, critical)
   return take(special, coefficients.fold(source), "coefficient")
 end
 
+--- How far along a unit vector the state moves by one scale.
+---@param job ContinuationJob
+---@param vector number[]
+---@return number
+local function reach_along(job, vector)
+  return 1 / linalg.norm(lists.map(vector, function(entry, i)
+    return entry / job.scales[i]
+  end))
+end
+
+--- The point at which a branch crosses a multiple root, if that root's leading term does vanish.
+---@param job ContinuationJob
+---@param source Source
+---@param order integer of that term
+---@return table?
+function classify.crossing_of_multiple_root(job, source, order)
+  local centre = line.new(source, source.is_map and 1 or 0)
+  if not (centre and centre.coefficient(order + 2)) then
+    return nil
+  end
+  local length = reach_along(job, centre.q)
+  local leading, next_term = math.abs(centre.coefficient(order)), math.abs(centre.coefficient(order + 1)) * length
+  if leading <= ROUGHLY_NEGLIGIBLE * next_term then
+    return classify.describe("transcritical", source)
+  elseif leading <= ROUGHLY_NEGLIGIBLE * math.abs(centre.coefficient(order + 2)) * length ^ 2 then
+    return classify.describe("pitchfork", source)
+  end
+end
+
 --- Tells a transcritical point from a pitchfork by the terms u p, u^2 and u^3 on the centre manifold,
 --- each at the scales of the job.
 ---@param job ContinuationJob
@@ -55,9 +85,7 @@ local function crossing(job, source)
   if not terms then
     return { kind = "degenerate", reason = "more than one eigenvalue is critical" }
   end
-  local length = 1 / linalg.norm(lists.map(terms.V, function(entry, i)
-    return entry / job.scales[i]
-  end))
+  local length = reach_along(job, terms.V)
   local linear = math.abs(terms.crossing) * (job.hi - job.lo)
   local square, cube = math.abs(terms.quadratic) * length, math.abs(terms.reduced_cubic) * length ^ 2
   local negligible = job.compiled.traced and NEGLIGIBLE or ROUGHLY_NEGLIGIBLE

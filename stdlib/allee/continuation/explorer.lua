@@ -49,18 +49,18 @@ end
 --- Follows a start, unless its branch is known.
 ---@param start Start
 ---@param origin? Sighting
----@return Path?
+---@return boolean sound whether the start lies on a branch, new or not
 function Explorer:follow(start, origin)
   if #self.paths >= MOST_BRANCHES then
     self.job.note("the search stopped at %d branches", MOST_BRANCHES)
-    return nil
+    return true
   end
-  local path = follow_path(self.job, start, self.crossings, origin)
+  local path, known = follow_path(self.job, start, self.crossings, origin)
   local joined = path and (path.ends[1].reason == "joined" or path.ends[2].reason == "joined")
   if path and #path.raws > 1 and not (joined and #path.crossings == 0) then
     self:enter(path)
-    return path
   end
+  return known or joined or path ~= nil and #path.raws > 1
 end
 
 --- Follows what is born at each special point that only one branch has met.

@@ -32,6 +32,7 @@ local jobs = {}
 ---@field notes string[] what is missing or in doubt
 ---@field at fun(value: number): Model
 ---@field inputs fun(state: number[], value: number): number[] of the graph
+---@field rounded fun(value: number): number
 ---@field complete fun(fields: table, value: number, of: string): table makes a special point
 ---@field note fun(format: string, ...: any)
 
@@ -45,6 +46,9 @@ local WIDE_RATIO = 100
 
 --- A variable's scale is its range in the box, or so many times its largest value if that is less.
 local HEADROOM = 10
+
+--- A special point this near to 0 or to an end, as a share of the range, is there.
+local ROUNDING = 1e-12
 
 --- The value at a share of the way through the range.
 ---@param job ContinuationJob
@@ -85,6 +89,13 @@ local function add_functions(job)
     local inputs = lists.extend(table.move(state, 1, n, 1, {}), model._param_values)
     inputs[n + job.index], inputs[#inputs + 1] = value, 0
     return inputs
+  end
+  function job.rounded(value)
+    for _, round in ipairs { 0.0, job.lo, job.hi } do
+      local size = math.min(job.hi - job.lo, job.lo > 0 and round or math.huge)
+      value = math.abs(value - round) < ROUNDING * size and round or value
+    end
+    return value
   end
   function job.complete(fields, value, of)
     fields.value, fields.of, fields.param, fields.range = value + 0.0, fields.of or of, job.param, { job.lo, job.hi }
@@ -131,7 +142,7 @@ end
 ---@param job ContinuationJob
 ---@return number
 function jobs.own_value(job)
-  local value, slack = job.model._param_values[job.index], 1e-12 * (job.hi - job.lo)
+  local value, slack = job.model._param_values[job.index], ROUNDING * (job.hi - job.lo)
   if value < job.lo - slack or value > job.hi + slack then
     errors.raise("the start has %s = %g, which is outside the range from %g to %g", job.param, value, job.lo, job.hi)
   end

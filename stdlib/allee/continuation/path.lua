@@ -60,10 +60,13 @@ end
 local function visit(walk, raw)
   local leg, family, value = walk.leg, raw.family, raw.u[#raw.u]
   local previous = leg[#leg]
-  local repeated = previous and previous.family == family and linalg.norm(linalg.add(raw.u, -1, previous.u)) == 0
+  local repeated = raw.event and previous and previous.family == family
+  repeated = repeated and linalg.norm(linalg.add(raw.u, -1, previous.u)) == 0
   leg[repeated and #leg or #leg + 1] = raw
   local special = raw.event and (raw.tests[1] or raw.turn or raw.branch) and family.special(raw)
   if special then
+    value = walk.job.rounded(value)
+    raw.u[#raw.u] = value
     raw.special = walk.job.complete(special, value, family.of)
     return note_sighting(walk, { special = raw.special, key = family.key(raw), raw = raw })
   end
@@ -125,13 +128,14 @@ end
 ---@param known Crossing[]
 ---@param origin? Sighting the special point that it is born at
 ---@return Path?
+---@return boolean? known
 return function(job, start, known, origin)
   local through = not start.one_way and origin or nil
   local walk = { job = job, family = start.family, known = known, sightings = { through }, crossings = {} }
   walk.latest, walk.in_doubt = { sighting = through and 1 }, false
   local ahead, last = go(walk, start)
   if not ahead[1] or last.reason == "joined" and #ahead == 1 then
-    return nil
+    return nil, ahead[1] ~= nil
   end
   local behind, first = { ahead[1] }, last
   if start.one_way then

@@ -32,6 +32,14 @@ local MARGIN = 0.5
 ---@field role? string
 ---@field critical? string
 
+--- Whether a stop is one that we chose freely, so that nothing special happens there.
+---@param job ContinuationJob
+---@param value number
+---@return boolean
+local function is_generic(job, value)
+  return lists.find(job.marks, value) ~= nil and value ~= job.model._param_values[job.index]
+end
+
 --- All equilibria at each mark and near each end. Those values become stops of the job.
 ---@param job ContinuationJob
 ---@param box? table
@@ -46,7 +54,7 @@ function seeds.find(job, box)
       return job.at(value):equilibria { box = box, effort = EFFORT }
     end)
     for _, item in ipairs(list) do
-      if item.isolated == false and value ~= job.model._param_values[job.index] then
+      if item.isolated == false and is_generic(job, value) then
         job.note "equilibria that are not isolated (lines of them) are left out"
       elseif item.isolated ~= false and item.role ~= "boundary" then
         found[#found + 1] = { value = value, state = item.state, side = item.side, role = item.role, critical = item.critical }
@@ -86,13 +94,27 @@ end
 ---@param job ContinuationJob
 ---@param seed Seed
 ---@return Start?
-function seeds.start(job, seed)
+local function start_at(job, seed)
   local inputs = job.inputs(seed.state, seed.value)
   local piece = pieces.of(job, seed, inputs)
   if seed.critical ~= "zero" and seed.critical ~= "+1" then
     return steady.start(job, piece, inputs)
-  elseif lists.find(job.marks, seed.value) and seed.value ~= job.model._param_values[job.index] then
+  elseif is_generic(job, seed.value) then
     return steady.start(job, piece, inputs, equations.deflate(job, piece, inputs))
+  end
+end
+
+--- Follows the branch of each seed.
+---@param explorer Explorer
+---@param found Seed[]
+function seeds.follow(explorer, found)
+  local job, noted = explorer.job, false
+  for _, seed in ipairs(found) do
+    local start = start_at(job, seed)
+    if start and not explorer:follow(start) and is_generic(job, seed.value) and not noted then
+      job.note("the equilibrium %s is left out, because the model is singular there", tostring(seed.state))
+      noted = true
+    end
   end
 end
 

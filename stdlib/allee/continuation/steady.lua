@@ -148,9 +148,12 @@ local function smooth_event(self, raw, met, inputs)
     vanishing[#vanishing + 1] = eigenvalue(self, raw, test)
   end
   local source = forms.of_model(job.model, job.compiled, inputs, self.piece.field)
-  -- Where one of two branches is a multiple root, no determinant changes sign as they cross.
-  if met.leading or met.negative and not raw.branch and is_invariant(job, source, met.negative[1].variable) then
-    return classify.describe("transcritical", source)
+  if not linalg.eigenvalues(source.jacobian) then
+    return nil
+  elseif self.deflation and (met.leading or raw.branch) then
+    return classify.crossing_of_multiple_root(job, source, self.deflation.order)
+  elseif met.negative and not raw.branch and is_invariant(job, source, met.negative[1].variable) then
+    return classify.describe("transcritical", source) -- the root on the axis is multiple, so no sign changes
   end
   return classify.event(job, source, raw, vanishing)
 end
@@ -159,9 +162,10 @@ end
 ---@param raw RawPoint
 ---@return table?
 local function special_of(self, raw)
-  local job, met, value = self.job, guards_at(self, raw), raw.u[#raw.u]
-  local inputs, special = job.inputs(raw.u, value), nil
+  local job, met, value = self.job, guards_at(self, raw), self.job.rounded(raw.u[#raw.u])
+  local inputs = job.inputs(raw.u, value)
   local own, border = border_met(self, met)
+  local special
   if own then
     special = borders.describe(job, own, border, inputs)
     special.eigenvalues = linalg.eigenvalues(

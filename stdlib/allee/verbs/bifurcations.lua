@@ -65,14 +65,9 @@ function Model:bifurcations(param, range, opts)
   opts = options.read(opts, "bifurcations", OPTIONS)
   local job = jobs.new(self, "bifurcations", param, range)
   job.doublings = math.tointeger(opts.doublings)
-  job.cycles = opts.cycles and package.searchpath("allee.cycles.branches", package.path) and require "allee.cycles.branches"
+  job.cycles = opts.cycles and require "allee.cycles.branches"
   local explorer = Explorer.new(job)
-  for _, seed in ipairs(survey(job, opts.box)) do
-    local start = seeds.start(job, seed)
-    if start then
-      explorer:follow(start)
-    end
-  end
+  seeds.follow(explorer, survey(job, opts.box))
   explorer:branch_out()
   if not job.driven then
     seeds.follow_folds(explorer)
