@@ -138,15 +138,30 @@ static bool walk_event(void *context, Orbit *orbit, const Event *event) {
   return trail->ending == TRAIL_OPEN;
 }
 
+static void walk(Walker *walker, Orbit *orbit, double end, double *before) {
+  const TrailOptions *options = walker->options;
+  Trail *trail = walker->trail;
+  double span = options->first_span > 0 ? options->first_span : fabs(end);
+  for (bool going = true; going; span *= 8) {
+    size_t count = trail->points.count;
+    memcpy(before, walker->here, options->dimension * sizeof *before);
+    trail->status = orbit_advance(orbit, copysign(fmin(span, fabs(end)), end));
+    bool rests =
+        trail->points.count == count && distance(options, before, walker->here) < options->rest;
+    going =
+        trail->status == ORBIT_DONE && trail->ending == TRAIL_OPEN && span < fabs(end) && !rests;
+  }
+}
+
 Trail *trail_follow(Orbit *orbit, double end, const TrailOptions *options) {
   size_t n = options->dimension;
   Trail *trail = memory_new(1, sizeof *trail);
-  double *samples = memory_new(2 * n, sizeof *samples);
+  double *samples = memory_new(3 * n, sizeof *samples);
   memcpy(samples, orbit_state(orbit), n * sizeof *samples);
   Walker walker = {trail, options, samples, samples + n, .time = orbit_time(orbit)};
   add_point(&walker);
   orbit_observe(orbit, &(Observer){walk_step, walk_event, &walker});
-  trail->status = orbit_advance(orbit, end);
+  walk(&walker, orbit, end, samples + 2 * n);
   orbit_observe(orbit, NULL);
   keep_if_apart(&walker, 0);
   free(samples);

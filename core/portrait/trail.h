@@ -11,6 +11,8 @@ typedef struct {
   const double *lower, *upper; /* the fence */
   double spacing;              /* the greatest distance between neighbouring points */
   double length;               /* the greatest length of the curve, jumps apart */
+  double first_span;           /* of time; a stepper that guesses its step sees no more at first */
+  double rest; /* it ends as done when a span, 8 times all those before, moves it less than this */
   size_t most_jumps;
   bool stop_at_sliding;
   const double *sinks; /* each a state and then a radius; the trail ends on entering one */
@@ -41,7 +43,8 @@ typedef struct {
   OrbitStatus status;
 } Trail;
 
-/* Follows a started orbit, to time `end` at most. The caller frees the trail. */
+/* Follows an orbit that was started at time 0, to time `end` at most. The caller frees the trail.
+ */
 Trail *trail_follow(Orbit *orbit, double end, const TrailOptions *options);
 void trail_free(Trail *trail);
 

@@ -15,6 +15,8 @@ static TrailOptions read_options(lua_State *L, int index, size_t n) {
   TrailOptions options = {.dimension = n,
                           .spacing = bind_number_field(L, index, "spacing", 0),
                           .length = bind_number_field(L, index, "length", 0),
+                          .first_span = bind_number_field(L, index, "first_span", 0),
+                          .rest = bind_number_field(L, index, "rest", 0),
                           .most_jumps = (size_t)bind_number_field(L, index, "jumps", 0),
                           .stop_at_sliding = bind_boolean_field(L, index, "stop_at_sliding")};
   luaL_checkstack(L, LUA_MINSTACK, NULL);

@@ -18,6 +18,7 @@ trail.MARGIN = 0.5 -- a curve may stray this far from the box and come back
 
 local MOST_STEPS = 5000
 local PATIENCE = 1e8 -- the longest time, against that needed to cross the box
+local REST = 1e-8
 local SINK_RADII = { saddle = 1e-4, other = 2e-3 }
 
 local ENDINGS = { fence = "box", sink = "equilibrium", done = "time" }
@@ -85,6 +86,9 @@ function trail.follow(view, start, opts)
     upper = linalg.add(view.upper, margin, view.unit),
     sinks = sinks_of(view),
     spacing = trail.SPACING,
+    first_span = 1 / trail.pace(view),
+    rest = opts.time and 0 or REST,
+    engine = "interpreted", -- trails are short, and a compiler could take longer than all of them
     tol = 1e-8,
     jumps = 40,
     max_steps = MOST_STEPS,
@@ -103,16 +107,17 @@ function trail.follow(view, start, opts)
 end
 
 --- A curve as results hold it: its points are states, and it has `motions` only if it jumps or slides.
----@param model Model
+--- It has `times` only if the model depends on them.
+---@param view View
 ---@param curve Curve
 ---@return Curve
-function trail.published(model, curve)
+function trail.published(view, curve)
   local published, motions = lists.copy(curve), curve.motions or {}
   for _, point in ipairs(curve.points) do
-    states.new(model, point)
+    states.new(view.model, point)
   end
   published.motions = (lists.find(motions, "jump") or lists.find(motions, "slide")) and motions
-  published.times = nil
+  published.times = view:is_timed() and curve.times or nil
   return published
 end
 

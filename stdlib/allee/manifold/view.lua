@@ -13,6 +13,7 @@ local lists = require "allee.util.lists"
 ---@field unit number[]
 ---@field rate fun(state: number[]): number[] or the image under a map
 ---@field equilibria table[] those that orbits can reach, as far as they are known
+---@field guessed? boolean whether the box is not the user's
 local view = {}
 view.__index = view
 
@@ -128,6 +129,21 @@ function view.nearest(self, list, state)
   return nearest, least
 end
 
+--- Tells whether any of some states is within a distance of another.
+---@param self View
+---@param points number[][]
+---@param state number[]
+---@param distance number
+---@return boolean
+function view.is_near(self, points, state, distance)
+  for _, point in ipairs(points) do
+    if self:distance(point, state) < distance then
+      return true
+    end
+  end
+  return false
+end
+
 --- How far an equilibrium is from the next, at most 1: the size of what there is to see around it.
 ---@param self View
 ---@param state number[]
@@ -149,16 +165,44 @@ function view.learn(self, equilibria)
   end)
 end
 
+--- Tells whether the equations depend on the time.
+---@param self View
+---@return boolean
+function view.is_forced(self)
+  if self.forced == nil then
+    local graph, field, inputs = self.compiled.graph, self.compiled.field, self.compiled.inputs
+    local frozen = graph:substitute(field, { inputs[#inputs] }, { graph:constant(0) })
+    self.forced = table.concat(frozen, " ") ~= table.concat(field, " ")
+    for number = 1, self.compiled.traced and 0 or 3 do -- a callback can only be tried
+      local state = self:sample(number)
+      local time = self.model.kind == "map" and number or math.pi ^ number
+      local later = graph:tape(field, inputs)(call.inputs(self.model, state, time))
+      self.forced = self.forced or self:distance(later, self.rate(state)) > 0
+    end
+  end
+  return self.forced
+end
+
+--- Tells whether the equations or the impulses depend on the time.
+---@param self View
+---@return boolean
+function view.is_timed(self)
+  return self:is_forced() or lists.filter(self.compiled.impulses, function(rule)
+    return not rule.guard
+  end)[1] ~= nil
+end
+
 --- The members of a sequence of states that fills the box evenly, away from its edges.
 --- Each variable steps by another power of a generalised golden ratio.
 ---@param self View
 ---@param number integer
 ---@return number[]
 function view.sample(self, number)
-  local ratio, shares = 2, {}
-  for _ = 1, 30 do
+  local ratio, shares = self.ratio or 2, {}
+  for _ = 1, self.ratio and 0 or 30 do
     ratio = (1 + ratio) ^ (1 / (self.n + 1))
   end
+  self.ratio = ratio
   for i = 1, self.n do
     shares[i] = 0.04 + 0.92 * ((0.5 + number * (1 / ratio ^ i + (i > 3 and i * math.sqrt(2) or 0))) % 1)
   end

@@ -48,6 +48,7 @@ function equilibria.layers(list, i, j)
         table.insert(layer.y, j and point.state[j] or 0)
       end
     end
+    layer.label = list[1] and #list[1].state == 1 and look.label:gsub(" node$", " equilibrium") or look.label
     layers[#layers + 1] = layer.x[1] and layer
   end
   return layers

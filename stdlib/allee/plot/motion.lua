@@ -45,7 +45,7 @@ function motion.layers(rows, xs, ys, look)
   local layers, width = {}, look.width or 1
   local sliding = math.min(SLIDING_WIDTH * width, width + SLIDING_WIDTH - 1)
   for _, sort in ipairs {
-    { rows.jump, { style = "dotted", width = JUMP_WIDTH * width } },
+    { rows.jump, { style = "dotted", width = JUMP_WIDTH * math.max(width, 1) } },
     { rows.flow, { label = look.label, arrow = look.arrow, width = width, style = look.style } },
     { rows.slide, { width = sliding, label = #rows.flow == 0 and look.label or nil } },
   } do

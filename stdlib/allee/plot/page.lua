@@ -190,7 +190,8 @@ end
 local function paper(figure)
   local count = #figure.panels
   local height = count == 1 and figure.panels[1].y.hidden and HEIGHT_OF_LINE or HEIGHT
-  local size = figure.size or figure.square and SQUARE or { WIDTH, math.max(height, math.min(HEIGHT_PER_PANEL * (count + 1), 30)) }
+  height = math.max(height, math.min(HEIGHT_PER_PANEL * (count + 1), 30))
+  local size = figure.size or figure.square and SQUARE or { WIDTH, height }
   return size[1] * INCH, size[2] * INCH
 end
 

@@ -1,0 +1,99 @@
+--- Looks for the attractors of a flow, other than equilibria, by following trial orbits.
+local cycles = require "allee.portrait.cycles"
+local forcing = require "allee.cycles.forcing"
+local lists = require "allee.util.lists"
+local trail = require "allee.manifold.trail"
+
+local PROBE = { length = 25, jumps = 60, spacing = 0.1, margin = 1, max_steps = 1500, tol = 1e-7 }
+local TRANSIENT = { length = 150, jumps = 400, spacing = 0.1, margin = 1, max_steps = 8000, tol = 1e-9 }
+local STRETCH = { length = 60, jumps = 300, max_steps = 20000 } -- what is drawn of an attractor
+local TRANSIENT_PERIODS = 60
+local MOST_TRIES, GUESSES = 8, 12
+local NEAR_ATTRACTOR = 0.15
+local NUDGE, SENSITIVE = 1e-8, 1e-4 -- two orbits that start this near, and end that far apart, are chaotic
+
+local UNSETTLED = { length = true, jumps = true, limit = true }
+
+--- Where an orbit has got to, if it neither settles nor leaves: not its very end, which may be on a guard.
+---@param view View
+---@param start number[]
+---@param settings table
+---@return number[]? state
+---@return number? time
+local function wandered(view, start, settings)
+  local curve = trail.follow(view, start, settings)
+  local last = math.max(1, #curve.points - 1)
+  return UNSETTLED[curve.ending] and curve.points[last] or nil, curve.times[last]
+end
+
+--- Follows an orbit and its neighbour. The search for a cycle would be long and in vain if they part.
+---@param view View
+---@param start number[]
+---@param time number
+---@return number[]? state where the orbit ends
+---@return boolean? chaotic
+local function followed(view, start, time)
+  local ends = {}
+  for index, from in ipairs { start, view:moved(start, NUDGE, view:scaled(start)) } do
+    local opts = { tol = 1e-11, keep = "final", engine = "interpreted", max_steps = 3 * TRANSIENT.max_steps }
+    local run, report = view.compiled.system:simulate(from, view.model._param_values, 0, time, opts)
+    if report.status ~= "done" then
+      return nil
+    end
+    ends[index] = select(2, run:final())
+  end
+  return ends[1], view:distance(ends[1], ends[2]) > SENSITIVE
+end
+
+--- Adds the cycles of a periodic model. In one variable, the unstable ones between them too.
+---@param view View
+---@param starts number[][]
+---@param found table[]
+local function add_forced(view, starts, found)
+  local period = forcing.period(view.model, view.compiled)
+  for _, start in ipairs(table.move(starts, 1, period and MOST_TRIES or 0, 1, {})) do
+    local state, chaotic = followed(view, start, TRANSIENT_PERIODS * period)
+    if state and not chaotic and view:holds(state, 1) and not cycles.is_known(found, view, state) then
+      cycles.add(found, view, state)
+    end
+  end
+  for number = 1, period and view.n == 1 and GUESSES or 0 do
+    cycles.add(found, view, view:moved(view.lower, (number / GUESSES) ^ 2, { 1 }), { transient = 0, order = 1 })
+  end
+end
+
+--- What an orbit that wanders tends to. A cycle goes into `found`; of anything else a stretch comes back.
+---@param view View
+---@param state number[]
+---@param found table[]
+---@return Curve?
+local function settle(view, state, found)
+  local later, time = wandered(view, state, TRANSIENT)
+  local chaotic = later and select(2, followed(view, later, time))
+  if later and (chaotic or not cycles.add(found, view, later) and view.n > 2) then
+    local curve = trail.follow(view, later, STRETCH)
+    return UNSETTLED[curve.ending] and curve or nil
+  end
+end
+
+--- Follows orbits to their attractors. Cycles go into `found`, and the others come back as curves.
+---@param view View
+---@param starts number[][]
+---@param found table[]
+---@return Curve[]
+return function(view, starts, found)
+  if view:is_timed() then
+    add_forced(view, starts, found)
+    return {}
+  end
+  local curves, seen, tries = {}, {}, 0
+  for _, start in ipairs(starts) do
+    local state = tries < MOST_TRIES and wandered(view, start, PROBE)
+    if state and not cycles.is_known(found, view, state) and not view:is_near(seen, state, NEAR_ATTRACTOR) then
+      local curve = settle(view, state, found)
+      curves[#curves + 1], tries = curve, tries + 1
+      lists.extend(seen, curve and curve.points or {})
+    end
+  end
+  return curves
+end

@@ -1,0 +1,171 @@
+--- The curves in a planar view on which some functions are zero, by marching squares.
+local linalg = require "allee.util.linalg"
+local lists = require "allee.util.lists"
+local scalar = require "allee.util.scalar"
+
+local contour = {}
+
+local CELLS = 110
+local INSET = { 1.3e-7, 2.9e-7 } -- keeps the grid off axes, poles and other round places
+local ROW = CELLS + 1
+
+--- The state at a place in the grid, which need not be whole.
+---@param view View
+---@param column number
+---@param row number
+---@return number[]
+local function state_at(view, column, row)
+  local reach = (1 - INSET[1] - INSET[2]) / CELLS
+  local lower, unit = view.lower, view.unit
+  return { lower[1] + (INSET[1] + reach * column) * unit[1], lower[2] + (INSET[2] + reach * row) * unit[2] }
+end
+
+--- The pieces of one function's curve: for each crossing of a grid line, its `state` and its neighbours.
+---@param view View
+---@param value fun(state: number[]): number
+---@param grid number[] by row * ROW + column
+---@return table[]
+local function crossings_of(view, value, grid)
+  local crossings, known = {}, {}
+  ---@param from integer
+  ---@param step integer 1 along a row, ROW up a column
+  ---@return table|false
+  local function crossing(from, step)
+    local at_from, at_to, key = grid[from], grid[from + step], 2 * from + step // ROW
+    if (at_from < 0) ~= (at_to < 0) and known[key] == nil then
+      local state
+      ---@param share number
+      ---@return number
+      local function along(share)
+        state = state_at(view, from % ROW + (step == 1 and share or 0), from // ROW + (step == 1 and 0 or share))
+        return value(state)
+      end
+      local left = math.abs(along((scalar.root(along, 0, at_from, 1, at_to, 1e-7))))
+      known[key] = left <= 1e-3 * math.abs(at_from - at_to) and { state = state } -- else a pole or a jump
+      crossings[#crossings + 1] = known[key] or nil
+    end
+    return known[key] or false
+  end
+  for corner = 0, CELLS * ROW - 1 do
+    local sign = grid[corner] < 0
+    local mixed = corner % ROW < CELLS
+      and (grid[corner + 1] < 0 ~= sign or grid[corner + ROW] < 0 ~= sign or grid[corner + ROW + 1] < 0 ~= sign)
+    local sides = mixed and { crossing(corner, 1), crossing(corner + 1, ROW), crossing(corner + ROW, 1) }
+    sides = mixed and lists.filter(lists.extend(sides, { crossing(corner, ROW) }), function(side)
+      return side
+    end)
+    if sides and #sides == 4 and value(state_at(view, corner % ROW + 0.5, corner // ROW + 0.5)) < 0 ~= sign then
+      sides[2], sides[4] = sides[4], sides[2]
+    end
+    for i = 2, sides and #sides or 0, 2 do
+      table.insert(sides[i - 1], sides[i])
+      table.insert(sides[i], sides[i - 1])
+    end
+  end
+  return crossings
+end
+
+--- Joins crossings into curves: the open ones from an end, then the closed ones.
+---@param crossings table[]
+---@return Curve[]
+local function joined(crossings)
+  local curves, used = {}, {}
+  for neighbours = 1, 2 do
+    for _, first in ipairs(crossings) do
+      local points, here = {}, #first == neighbours and not used[first] and first
+      while here do
+        points[#points + 1], used[here] = here.state, true
+        here = not used[here[1]] and here[1] or here[2] and not used[here[2]] and here[2]
+      end
+      points[#points + 1] = points[1] and neighbours == 2 and lists.extend({}, points[1]) or nil
+      curves[#curves + 1] = points[2] and { points = points }
+    end
+  end
+  return curves
+end
+
+--- The curves on which a node changes sign through zero.
+---@param view View
+---@param node integer
+---@return Curve[]
+function contour.of(view, node)
+  local axis = lists.find(view.compiled.variables, node)
+  if axis and view.lower[axis] * view.upper[axis] >= 0 then
+    return {}
+  end
+  local evaluate, grid, state, places = view:evaluator { node }, {}, {}, {}
+  for place = 0, CELLS do
+    places[place] = state_at(view, place, place)
+  end
+  for corner = 0, ROW * ROW - 1 do
+    state[1], state[2] = places[corner % ROW][1], places[corner // ROW][2]
+    grid[corner] = evaluate(state)[1]
+  end
+  return joined(crossings_of(view, function(point)
+    return evaluate(point)[1]
+  end, grid))
+end
+
+--- The states at which a node changes sign, in a view of one variable.
+---@param view View
+---@param node integer
+---@return number[][]
+function contour.points(view, node)
+  local evaluate, found = view:evaluator { node }, {}
+  ---@param share number
+  ---@return number
+  local function value(share)
+    return evaluate(view:moved(view.lower, share, { 1 }))[1]
+  end
+  for cell = 1, CELLS do
+    local from, to = (cell - 1) / CELLS, cell / CELLS
+    if (value(from) < 0) ~= (value(to) < 0) then
+      found[#found + 1] = view:moved(view.lower, scalar.root(value, from, value(from), to, value(to), 0), { 1 })
+    end
+  end
+  return found
+end
+
+--- The edges of the box along which a node is zero throughout, as the rate of an absent species is.
+---@param view View
+---@param node integer
+---@return Curve[]
+function contour.edges(view, node)
+  local evaluate, curves = view:evaluator { node }, {}
+  local corners = { view.lower, { view.upper[1], view.lower[2] }, view.upper, { view.lower[1], view.upper[2] } }
+  for side, from in ipairs(corners) do
+    local points, zeros, along = {}, 0, linalg.add(corners[side % 4 + 1], -1, from)
+    for step = 0, CELLS do
+      points[step + 1] = linalg.add(from, step / CELLS, along)
+      zeros = zeros + (evaluate(points[step + 1])[1] == 0 and 1 or 0)
+    end
+    curves[#curves + 1] = zeros >= CELLS and { points = points } or nil
+  end
+  return curves
+end
+
+--- The parts of some curves on which a function is positive, and the rest.
+---@param curves Curve[]
+---@param value fun(state: number[]): number
+---@return Curve[] positive
+---@return Curve[] rest
+function contour.divide(curves, value)
+  local parts = { [true] = {}, [false] = {} }
+  for _, curve in ipairs(curves) do
+    local piece, last, at_last
+    for _, point in ipairs(curve.points) do
+      local here = value(point)
+      if not piece or here > 0 ~= (at_last > 0) then
+        local share = piece and at_last / (at_last - here)
+        local border = piece and linalg.add(last, share == share and share or 0, linalg.add(point, -1, last))
+        lists.extend(piece or {}, { border })
+        piece = { border and lists.extend({}, border) }
+        table.insert(parts[here > 0], { points = piece })
+      end
+      piece[#piece + 1], last, at_last = point, point, here
+    end
+  end
+  return parts[true], parts[false]
+end
+
+return contour
