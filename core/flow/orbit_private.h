@@ -67,7 +67,7 @@ typedef struct {
   double *last_change;
   double work, work_checked, work_between_checks; /* in Taylor steps; for the test of stiffness */
   int stiff_votes;
-  double window_work, window_time; /* for the test of pace */
+  double window_work, window_time, window_progress; /* for the test of pace */
 } Stepping;
 
 struct Orbit {

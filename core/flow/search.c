@@ -77,6 +77,7 @@ static bool search_guards(Orbit *orbit) {
 static size_t search_extinction(Orbit *orbit, const double *ends) {
   Piece *piece = &orbit->step.piece;
   size_t extinct = SIZE_MAX;
+  const double *rates = NULL;
   for (size_t i = 0; i < orbit->dimension; i++) {
     const double *poly = piece->state + i * (piece->degree + 1);
     double end = extinct == SIZE_MAX ? ends[i] : poly_value(poly, piece->degree, piece->length);
@@ -84,6 +85,12 @@ static size_t search_extinction(Orbit *orbit, const double *ends) {
     /* A steep fall that ends above zero is a decay, unless it has turned to rise again. */
     if (end >= 0 && !(steep && end > poly_value(poly, piece->degree, 0.99 * piece->length)))
       continue;
+    /* An interpolant dips below a population that is just filling from zero; its rate tells. */
+    if (orbit->step.interpolated && poly[0] == 0) {
+      rates = rates ? rates : orbit_evaluate(orbit, TAPE_RATES, 0);
+      if (orbit->sense * rates[i] >= 0)
+        continue;
+    }
     Search search = {poly, piece->degree, NEGLIGIBLE + orbit->options.tol * poly[0], -1, 0, 0};
     if (locate_event(&search, &piece->length, &(Standing){1, true}) == HIT_CROSSING)
       extinct = i;

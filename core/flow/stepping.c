@@ -10,7 +10,8 @@ enum {
   VOTES_FOR_STIFFNESS = 2,
   STEPS_WORTH_AVOIDING = 20000,
   POWER_ITERATIONS = 16,
-  PACE_WINDOW = 200000
+  PACE_WINDOW = 100000,
+  CALLBACK_PACE_WINDOW = 10000
 };
 
 /* A variable that changed by this share in a step too short for time to resolve is blowing up. */
@@ -30,6 +31,7 @@ void stepping_reset(Orbit *orbit) {
   stepping->last_step = stepping->work = stepping->work_checked = stepping->window_work = 0;
   stepping->work_between_checks = FIRST_STIFFNESS_CHECK;
   stepping->stiff_votes = 0;
+  stepping->window_progress = 0;
   stepping->window_time = *orbit->time;
   memset(stepping->last_change, 0, orbit->dimension * sizeof(double));
   for (int method = 0; method < METHOD_COUNT; method++)
@@ -175,18 +177,23 @@ static void review_stiffness(Orbit *orbit, double end) {
   orbit->disturbed = true;
 }
 
-/* Ends a run that would take hours at its present pace. One that a guard may stop is often given
- * a far end on purpose, so it must also have slowed down. */
+static double pace_window(const Orbit *orbit) {
+  return orbit->system->has_calls ? CALLBACK_PACE_WINDOW : PACE_WINDOW;
+}
+
+/* Ends a run that would take hours at its pace, and is not speeding up. One that a guard may stop
+ * is often given a far end on purpose, so it must also have slowed down. */
 static void review_pace(Orbit *orbit, double end) {
   Stepping *stepping = &orbit->stepping;
   double time = *orbit->time, progress = fabs(time - stepping->window_time);
-  double windows = orbit->step.interpolated ? 2e3 : 1e5, ahead = fabs(end - time);
+  double windows = orbit->step.interpolated ? 2e4 : 2e5, ahead = fabs(end - time);
   if (orbit->system->has_stop)
     ahead = smaller(ahead, 10 * fabs(time - orbit->zeno.start));
-  if (progress * windows < ahead)
+  if (progress * windows < ahead && progress <= 2 * stepping->window_progress)
     orbit_fail(orbit, CAUSE_PACE, 0, stepping->inner_step);
   stepping->window_work = stepping->work;
   stepping->window_time = time;
+  stepping->window_progress = progress;
 }
 
 void stepping_review(Orbit *orbit, double end) {
@@ -196,7 +203,7 @@ void stepping_review(Orbit *orbit, double end) {
   if (orbit->options.max_steps) {
     if (orbit->report.steps >= orbit->options.max_steps && orbit->status != ORBIT_STOPPED)
       orbit_fail(orbit, CAUSE_STEPS, 0, 0);
-  } else if (stepping->work >= stepping->window_work + PACE_WINDOW) {
+  } else if (stepping->work >= stepping->window_work + pace_window(orbit)) {
     review_pace(orbit, end);
   }
 }

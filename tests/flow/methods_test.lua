@@ -253,6 +253,7 @@ test.case("a chain of patches fills from one end", function()
     expected = expected * 20 / i
   end
   test.equal(run.n[3][#run.t], run.final[3])
+  test.near(chain:simulate(start, 20, { method = "rk8pd" }).final, run.final, 1e-9)
 end)
 
 test.case("a run that could never finish says so", function()

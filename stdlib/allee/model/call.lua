@@ -64,7 +64,8 @@ function call.flatten(part, self, results)
       if part.scalar and type(value) == "boolean" then
         refuse(part, "returns %s, but must return a number that crosses zero, such as x - p.h", tostring(value))
       elseif type(value) ~= "number" then
-        refuse(part, "returns %s, not a number, for %s", errors.describe(value), part.scalar and entry.name or self.names[i])
+        local name = part.scalar and entry.name or self.names[i]
+        refuse(part, "returns %s, not a number, for %s", errors.describe(value), name)
       end
       flat[i] = value
     end

@@ -69,7 +69,8 @@ end
 ---@return TraceEntry
 local function entry_for(definition, key, pinned)
   local entry = definition.traces[key]
-  if not entry or entry.graph:is_full() or entry.graph:size() > LARGEST_KEPT_GRAPH or not same(entry.pinned, pinned) then
+  local spent = not entry or entry.graph:is_full() or entry.graph:size() > LARGEST_KEPT_GRAPH
+  if spent or not same(entry.pinned, pinned) then
     entry = new_entry(definition, pinned)
     definition.traces[key] = entry
   end

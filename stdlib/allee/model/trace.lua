@@ -61,7 +61,7 @@ function trace.part(graph, definition, part, pinned)
   local function explore(fixed)
     paths = paths + 1
     if paths > trace.MOST_PATHS then
-      local reason = "its comparisons make over %d paths (math.min, math.max and math.abs make none)"
+      local reason = "its comparisons make over %d paths (allee.choose, math.min, max and abs make none)"
       traced.problem, traced.branchy = call.place(part) .. reason:format(trace.MOST_PATHS), true
       return nil
     end
