@@ -8,21 +8,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A small tape is compiled after this many interpreted instructions, about 20 ms of work. An
- * evaluation costs CALL_OVERHEAD of them before it starts. A large tape takes seconds to compile
- * and gains less, so it must first prove to be used very often. */
+/* Compiling an instruction costs as much as interpreting it some 200000 times. A small tape is
+ * compiled well before that, after about 20 ms of work: the wait is short, and later runs find it
+ * in the cache. An evaluation costs CALL_OVERHEAD instructions before it starts. The choice never
+ * looks at the cache, so that a run reports the same engine whatever that holds. */
 enum {
-  WORK_BEFORE_COMPILING = 10000000,
+  SMALL_TAPE = 2000,
+  WORK_BEFORE_COMPILING_SMALL = 15000000,
   CALL_OVERHEAD = 20,
+  USES_BEFORE_COMPILING = 100000,
   LARGE_TAPE = 12000,
-  USES_BEFORE_COMPILING_LARGE = 200000,
   LARGEST_COMPILED_TAPE = 1000000
 };
 
 static size_t uses_before_compiling(const Tape *tape) {
   size_t size = tape->instruction_count;
-  return size > LARGE_TAPE ? USES_BEFORE_COMPILING_LARGE
-                           : WORK_BEFORE_COMPILING / (size + CALL_OVERHEAD);
+  return size > SMALL_TAPE ? USES_BEFORE_COMPILING
+                           : WORK_BEFORE_COMPILING_SMALL / (size + CALL_OVERHEAD);
 }
 
 static void go_native(Evaluator *evaluator) {

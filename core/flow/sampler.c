@@ -277,6 +277,14 @@ static double interpolate(Sampler *sampler, double span) {
   return worst;
 }
 
+/* A small share of the run, and no longer than the state takes to change by its own size. */
+static double first_span(Sampler *sampler, double remaining) {
+  const Orbit *orbit = sampler->orbit;
+  double speed = largest_size(evaluate(sampler->rates, sampler->in), orbit->dimension);
+  double turnover = largest_size(orbit->in, orbit->dimension) / speed;
+  return turnover > 0 ? smaller(1e-4 * remaining, turnover) : 1e-4 * remaining;
+}
+
 static void prepare(Sampler *sampler, double remaining) {
   Orbit *orbit = sampler->orbit;
   size_t guards = orbit->dynamics->guard_count;
@@ -293,7 +301,7 @@ static void prepare(Sampler *sampler, double remaining) {
     if (last > 0)
       sampler->span = sampler->span ? sampler->span : MOST_GROWTH * last;
     else
-      sampler->span = 1e-4 * remaining;
+      sampler->span = first_span(sampler, remaining);
   }
 }
 

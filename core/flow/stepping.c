@@ -11,7 +11,7 @@ enum {
   STEPS_WORTH_AVOIDING = 20000,
   POWER_ITERATIONS = 16,
   PACE_WINDOW = 100000,
-  CALLBACK_PACE_WINDOW = 10000
+  CALLBACK_PACE_WINDOW = 30000
 };
 
 /* A variable that changed by this share in a step too short for time to resolve is blowing up. */
@@ -181,7 +181,7 @@ static double pace_window(const Orbit *orbit) {
   return orbit->system->has_calls ? CALLBACK_PACE_WINDOW : PACE_WINDOW;
 }
 
-/* Ends a run that would take hours at its pace, and is not speeding up. One that a guard may stop
+/* Ends a run that would take hours at a steady pace. One that a guard may stop
  * is often given a far end on purpose, so it must also have slowed down. */
 static void review_pace(Orbit *orbit, double end) {
   Stepping *stepping = &orbit->stepping;
@@ -189,7 +189,9 @@ static void review_pace(Orbit *orbit, double end) {
   double windows = orbit->step.interpolated ? 2e4 : 2e5, ahead = fabs(end - time);
   if (orbit->system->has_stop)
     ahead = smaller(ahead, 10 * fabs(time - orbit->zeno.start));
-  if (progress * windows < ahead && progress <= 2 * stepping->window_progress)
+  bool steady =
+      progress <= 2 * stepping->window_progress && 10 * progress >= stepping->window_progress;
+  if (progress * windows < ahead && steady)
     orbit_fail(orbit, CAUSE_PACE, 0, stepping->inner_step);
   stepping->window_work = stepping->work;
   stepping->window_time = time;
