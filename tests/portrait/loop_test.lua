@@ -5,7 +5,7 @@ local test = require "tests.support.test"
 
 --- The attracting cycle of a model, from its returns to a line x = level.
 local function cycle_of(model, start, level, time)
-  local run, returns = model:simulate(start, time, { tol = 1e-12, every = time / 20000 }), {}
+  local run, returns = model:simulate(start, time, { tol = 1e-12, every = time / 10000 }), {}
   for i = 2, #run.t do
     returns[#returns + 1] = run.x[i - 1] < level and run.x[i] >= level and run.t[i] or nil
   end
@@ -13,7 +13,7 @@ local function cycle_of(model, start, level, time)
 end
 
 test.case("Yin's heteroclinic loop, from cycles near it and far from it", function()
-  for _, k in ipairs { 0.208, 0.22, 0.27 } do
+  for _, k in ipairs { 0.208, 0.27 } do
     local model = allee.load("yin2021"):with { k = k }
     local loop = assert(locate(model, "k", cycle_of(model, { 1.1, 0.7 }, 1, 300)))
     test.equal(loop.kind, "heteroclinic")

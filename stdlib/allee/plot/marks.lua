@@ -81,7 +81,7 @@ function DRAW.line(frame, layer, color, figure)
   end
   local size = 5 + 2 * line.width
   for index = 1, layer.arrow and math.min(#line.paths, MOST_ARROWS) or 0 do
-    local middle = path.middle(line.paths[index], frame.width / 2)
+    local middle = path.middle(line.paths[index], 0.42 * frame.width)
     heads[#heads + 1] = middle and middle.length > 2 * size and arrowhead(middle, size) or nil
   end
   local lone = { kind = "symbols", points = {}, shape = "circle", fill = "filled", small = true }

@@ -17,6 +17,7 @@ local path = {}
 local SLACK = 0.01 -- what lies on the frame, up to rounding, is inside
 local FAR = 1e9 -- places are kept this near, so that clipping stays accurate
 local COLUMN = 0.15 -- the width within which only the extremes of a path show
+local STRAY = 0.15 -- how far a path may leave its heading and count as straight
 local GRAIN = 0.25 -- places nearer than this look the same
 local MANY_POINTS = 20000
 local MANY_PATHS = 1000
@@ -127,6 +128,26 @@ local function thin(points)
   return kept
 end
 
+--- Leaves out the points along which a path runs straight on (Reumann and Witkam, 1974).
+---@param points number[]
+---@return number[]
+local function straightened(points)
+  local kept, x, y, dx, dy, reached = { points[1], points[2] }, points[1], points[2], nil, nil, 0
+  for index = 3, #points, 2 do
+    local along = dx and (points[index] - x) * dx + (points[index + 1] - y) * dy
+    if along and (along < reached or math.abs((points[index] - x) * dy - (points[index + 1] - y) * dx) > STRAY) then
+      x, y, along = points[index - 2], points[index - 1], nil
+      kept[#kept + 1], kept[#kept + 2] = x, y
+    end
+    if not along then
+      along = math.sqrt((points[index] - x) ^ 2 + (points[index + 1] - y) ^ 2)
+      dx, dy = along > 0 and (points[index] - x) / along or nil, (points[index + 1] - y) / along
+    end
+    reached = along
+  end
+  return #points > 2 and table.move(points, #points - 1, #points, #kept + 1, kept) or kept
+end
+
 --- A key that places share when they look the same.
 ---@param x number
 ---@param y number
@@ -183,7 +204,11 @@ function path.line(frame, xs, ys)
     paths[index] = thin(points)
     count = count + #paths[index] // 2
   end
-  return count > MANY_POINTS and without_retracing(paths) or paths
+  paths = count > MANY_POINTS and without_retracing(paths) or paths
+  for index, points in ipairs(paths) do
+    paths[index] = straightened(points)
+  end
+  return paths
 end
 
 --- The part of a polygon on one side of a line along an axis.

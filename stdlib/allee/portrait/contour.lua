@@ -1,4 +1,6 @@
 --- The curves in a planar view on which some functions are zero, by marching squares.
+local call = require "allee.model.call"
+local kernel = require "allee_kernel.grid"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local scalar = require "allee.util.scalar"
@@ -23,15 +25,16 @@ end
 --- The pieces of one function's curve: for each crossing of a grid line, its `state` and its neighbours.
 ---@param view View
 ---@param value fun(state: number[]): number
----@param grid number[] by row * ROW + column
+---@param grid number[] its values; corner row * ROW + column has the next place
+---@param cells integer[] the first corners of those in which it changes sign
 ---@return table[]
-local function crossings_of(view, value, grid)
+local function crossings_of(view, value, grid, cells)
   local crossings, known = {}, {}
   ---@param from integer
   ---@param step integer 1 along a row, ROW up a column
   ---@return table|false
   local function crossing(from, step)
-    local at_from, at_to, key = grid[from], grid[from + step], 2 * from + step // ROW
+    local at_from, at_to, key = grid[from + 1], grid[from + step + 1], 2 * from + step // ROW
     if (at_from < 0) ~= (at_to < 0) and known[key] == nil then
       local state
       ---@param share number
@@ -46,18 +49,15 @@ local function crossings_of(view, value, grid)
     end
     return known[key] or false
   end
-  for corner = 0, CELLS * ROW - 1 do
-    local sign = grid[corner] < 0
-    local mixed = corner % ROW < CELLS
-      and (grid[corner + 1] < 0 ~= sign or grid[corner + ROW] < 0 ~= sign or grid[corner + ROW + 1] < 0 ~= sign)
-    local sides = mixed and { crossing(corner, 1), crossing(corner + 1, ROW), crossing(corner + ROW, 1) }
-    sides = mixed and lists.filter(lists.extend(sides, { crossing(corner, ROW) }), function(side)
-      return side
-    end)
-    if sides and #sides == 4 and value(state_at(view, corner % ROW + 0.5, corner // ROW + 0.5)) < 0 ~= sign then
+  for _, corner in ipairs(cells) do
+    local sides = {}
+    for _, side in ipairs { { corner, 1 }, { corner + 1, ROW }, { corner + ROW, 1 }, { corner, ROW } } do
+      sides[#sides + 1] = crossing(side[1], side[2]) or nil
+    end
+    if #sides == 4 and value(state_at(view, corner % ROW + 0.5, corner // ROW + 0.5)) < 0 ~= (grid[corner + 1] < 0) then
       sides[2], sides[4] = sides[4], sides[2]
     end
-    for i = 2, sides and #sides or 0, 2 do
+    for i = 2, #sides, 2 do
       table.insert(sides[i - 1], sides[i])
       table.insert(sides[i], sides[i - 1])
     end
@@ -93,17 +93,14 @@ function contour.of(view, node)
   if axis and view.lower[axis] * view.upper[axis] >= 0 then
     return {}
   end
-  local evaluate, grid, state, places = view:evaluator { node }, {}, {}, {}
-  for place = 0, CELLS do
-    places[place] = state_at(view, place, place)
+  local xs, ys, evaluate = {}, {}, view:evaluator { node }
+  for place = 1, ROW do
+    xs[place], ys[place] = table.unpack(state_at(view, place - 1, place - 1))
   end
-  for corner = 0, ROW * ROW - 1 do
-    state[1], state[2] = places[corner % ROW][1], places[corner // ROW][2]
-    grid[corner] = evaluate(state)[1]
-  end
+  local tape = view.compiled.graph:tape({ node }, view.compiled.inputs)
   return joined(crossings_of(view, function(point)
     return evaluate(point)[1]
-  end, grid))
+  end, kernel.sample(tape, call.inputs(view.model, view.lower), xs, ys)))
 end
 
 --- The states at which a node changes sign, in a view of one variable.

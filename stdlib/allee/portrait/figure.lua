@@ -13,6 +13,7 @@ local figure = {}
 local ARROWS = 20 -- along each side
 local MOST_COLORED = 6 -- starts that each get a colour and a name
 local ORBIT, FIELD, TANGENT = "#707070", "#c9c9c9", "#8e3b6b"
+local VIRTUAL = { style = "dotted", width = 0.7, detail = true }
 local DOTS = { kind = "dots", size = 0.7 }
 local COLORS = { "#332288", "#AA4499", "#117733", "#999933", "#882255", "#44AA99" } -- of starts; Tol's muted scheme
 local NULLCLINES = { "orange", "green" }
@@ -80,10 +81,14 @@ function LAYERS.nullclines(self, view, shown)
   local layers = {}
   for rank, index in ipairs(shown) do
     local name = view.model._names[index]
-    local look = { color = NULLCLINES[rank], style = "dotted", width = 0.7, detail = true }
+    local look = lists.copy(VIRTUAL, { color = NULLCLINES[rank] })
     lists.extend(layers, motion.curves(having(self.nullclines, { variable = name, virtual = true }), shown, look))
     look = { color = NULLCLINES[rank], style = "dashed", width = 0.95, label = name .. " nullcline" }
     lists.extend(layers, motion.curves(having(self.nullclines, { variable = name, virtual = false }), shown, look))
+  end
+  if having(self.nullclines, { virtual = true })[1] then
+    local key = { kind = "line", x = { 0 / 0 }, y = { 0 / 0 }, label = "virtual nullcline", color = "grey" }
+    layers[#layers + 1] = lists.copy(key, VIRTUAL)
   end
   return layers
 end
@@ -224,7 +229,7 @@ function figure.plane(self, shown, hidden)
     lists.extend(layers, lists.find(hidden, entry[2]) and {} or LAYERS[entry[1]](self, view, shown))
   end
   for _, layer in ipairs(layers) do
-    jumps = jumps or layer.style == "dotted" and #view.compiled.impulses > 0
+    jumps = jumps or layer.style == "dotted" and layer.width > VIRTUAL.width and #view.compiled.impulses > 0
   end
   lists.extend(layers, motion.keys { jump = { jumps or nil } })
   local x, y = plane.axis(view, shown[1]), plane.axis(view, shown[2])

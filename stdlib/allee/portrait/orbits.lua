@@ -5,14 +5,14 @@ local trail = require "allee.manifold.trail"
 
 local orbits = {}
 
-local CANDIDATES = 300
+local CANDIDATES = 240
 local NARROWEST_GAP = 0.055
 local LENGTH = 2.5 -- each way from the start
 local CELLS, ROW = 260, 263 -- of the grid that records what is drawn, and a row with its borders
-local PATCHES = 50 -- of the coarser grid that gaps are measured from
-local RECENT = 12 -- points of a curve that are too near behind to count as drawn
-local OVERLAP = 14 -- points on what is drawn, in a row, that end a curve
-local STRIDE = 4
+local PATCHES = 36 -- of the coarser grid that gaps are measured from
+local RECENT = 7 -- points of a curve that are too near behind to count as drawn
+local OVERLAP = 7 -- points on what is drawn, in a row, that end a curve
+local STRIDE = 2 -- between the points of a curve that are inked
 
 ---@class Sheet what has been drawn in a view
 ---@field view View
@@ -50,8 +50,8 @@ function Sheet:mark(state)
     end
   end
   self.count = count
-  local patch = count % STRIDE == 0 and math.floor(x * PATCHES) * ROW + math.floor(y * PATCHES)
-  if patch and not self.patches[patch] then
+  local patch = math.floor(x * PATCHES) * ROW + math.floor(y * PATCHES)
+  if not self.patches[patch] then
     self.patches[patch] = true
     self:narrow_gaps(x, y)
   end
@@ -82,8 +82,8 @@ end
 ---@return integer
 function Sheet:draw(points, whole)
   local overlap = 0
-  for index, point in ipairs(points) do
-    overlap = self:mark(point) and overlap + 1 or 0
+  for index = 1, #points, STRIDE do
+    overlap = self:mark(points[index]) and overlap + 1 or 0
     if overlap > OVERLAP and not whole and self.view.n == 2 then
       return index
     end
