@@ -21,6 +21,9 @@ static const double LEAST_REGULARITY = 0.05;
 /* Shares of a test's size at the ends of a step: above the first, a root is really a jump. */
 static const double JUMP_SHARE = 1e-3, SETTLED_SHARE = 1e-6;
 
+/* A test dips where it falls below this share of its values at both ends of an arc. */
+static const double DIP = 0.5;
+
 void scan_init(Scan *scan, Corrector *corrector) {
   *scan = (Scan){.corrector = corrector,
                  .signs = memory_new(corrector->test_count, 1),
@@ -184,24 +187,42 @@ static Zero locate(Scan *scan, const Sample *a, const Sample *b, double length, 
   return (Zero){search.trial, test, scan->position + search.fraction * length, jump};
 }
 
-static void add_zero(Scan *scan, Zero zero) {
-  Zero *slot = buffer_push(&scan->zeros, 1, sizeof zero), *first = scan->zeros.items;
-  for (; slot > first && slot[-1].position > zero.position; slot--)
+static void add_zero(Scan *scan, size_t first, Zero zero) {
+  Zero *slot = buffer_push(&scan->zeros, 1, sizeof zero), *zeros = scan->zeros.items;
+  for (; slot > zeros + first && slot[-1].position > zero.position; slot--)
     slot[0] = slot[-1];
   *slot = zero;
 }
 
-static void pass_arc(Scan *scan, const Sample *a, const Sample *b, double length) {
-  size_t first = scan->zeros.count;
-  for (size_t k = 0; k < scan->corrector->test_count; k++) {
-    bool vanished = has_vanished(scan, b, k);
-    if (vanished)
-      add_zero(scan, locate(scan, a, b, length, k, first));
-    if (vanished || isnan(b->tests[k]) || scan_is_clear(scan, b, k))
+/* Whether a test that keeps its sign from a to b dips at the zero of another, as happens where
+ * two eigenvalues meet. */
+static bool dips_at(const Scan *scan, const Sample *a, const Sample *b, const Zero *zero) {
+  size_t own = scan->corrector->problem->test_count;
+  for (size_t k = 0; zero->test < own && k < own; k++)
+    if (a->tests[k] * b->tests[k] > 0 && scan_is_clear(scan, a, k) && scan_is_clear(scan, b, k) &&
+        fmax(zero->sample->tests[k] / a->tests[k], zero->sample->tests[k] / b->tests[k]) < DIP)
+      return true;
+  return false;
+}
+
+/* Lists an arc's zeros and moves on to its end. Unless `trusted`, it may find that the arc hides
+ * more, and then changes nothing. */
+static bool pass_arc(Scan *scan, const Sample *a, const Sample *b, double length, bool trusted) {
+  size_t first = scan->zeros.count, count = scan->corrector->test_count;
+  for (size_t k = 0; k < count; k++)
+    if (has_vanished(scan, b, k))
+      add_zero(scan, first, locate(scan, a, b, length, k, first));
+  for (size_t i = first; !trusted && i < scan->zeros.count; i++)
+    if (dips_at(scan, a, b, (Zero *)scan->zeros.items + i)) {
+      scan->zeros.count = first;
+      return false;
+    }
+  for (size_t k = 0; k < count; k++)
+    if (has_vanished(scan, b, k) || isnan(b->tests[k]) || scan_is_clear(scan, b, k))
       scan_take_sign(scan, b, k);
-  }
   scan->behind = (Neighbour){a, length, false};
   scan->position += length;
+  return true;
 }
 
 /* Finds a point inside an arc, and tells whether the cubics of the two halves are `exact`.
@@ -242,11 +263,10 @@ const Sample *scan_between(Scan *scan, const Sample *a, const Sample *b) {
 static ScanStatus scan_arc(Scan *scan, const Sample *a, const Sample *b, bool exact) {
   Corrector *c = scan->corrector;
   double length = scaled_distance(c, a->u, b->u);
-  if (length < SHORTEST_ARC * c->problem->tolerance ||
-      !((!exact && holds_zero(scan, a, b)) || is_suspect(scan, a, b, length))) {
-    pass_arc(scan, a, b, length);
+  bool shortest = length < SHORTEST_ARC * c->problem->tolerance;
+  bool plain = shortest || !((!exact && holds_zero(scan, a, b)) || is_suspect(scan, a, b, length));
+  if (plain && pass_arc(scan, a, b, length, shortest))
     return SCAN_DONE;
-  }
   if (scan->used >= MOST_SAMPLES)
     return SCAN_CROWDED;
   Sample *middle = borrow_sample(scan);
@@ -265,6 +285,6 @@ ScanStatus scan_step(Scan *scan, const Sample *a, const Sample *b, bool trusted)
   scan->last = b;
   if (!trusted)
     return scan_arc(scan, a, b, false);
-  pass_arc(scan, a, b, scaled_distance(scan->corrector, a->u, b->u));
+  pass_arc(scan, a, b, scaled_distance(scan->corrector, a->u, b->u), true);
   return SCAN_DONE;
 }

@@ -69,7 +69,7 @@ local function beside_auto()
   local small = m:with { k = 0.499 }
   local cycle = assert(small:cycle({ 1, 0.55 }, { transient = 0 }))
   local function cycles()
-    local found = small:continue(cycle, "k", { LAST_K, 1 })
+    local found = small:continue(cycle, "k", { LAST_K, 1 }, { engine = "native" })
     return found, found.points
   end
   first = bench.time(cycles, 1)

@@ -65,6 +65,14 @@ test.case("the cycles between two Hopf points are one branch", function()
   end
 end)
 
+test.case("a Hopf point at the model's own value has its cycles, and no branch is listed twice", function()
+  local diagram = support.diagram(oscillator(function(p)
+    return p
+  end), "p", { -0.5, 0.5 })
+  support.special(diagram.special, { { "hopf", 0 } })
+  test.equal({ #diagram.branches, diagram.branches[2].of }, { 2, "cycle" })
+end)
+
 test.case("a neutral saddle is not a Hopf point", function()
   local m = allee.ode {
     vars = { "x", "y" },

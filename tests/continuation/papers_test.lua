@@ -14,6 +14,7 @@ test.case("Huang: folds, and the crossing at the origin", function()
   local found = diagram.special
   support.special(found, { { "transcritical", 0.25 }, { "fold", 1 } })
   test.near(found[2], { state = { 0.25, 1 }, coefficient = -0.5 }, 1e-9)
+  test.near(found[2].sotomayor, { V = { 1, 0 }, W = { 1, -0.0625 }, transversality = 0.125, quadratic = -1 }, 1e-9)
   test.equal(#diagram.branches, 4)
   for _, point in ipairs(allee.load("huang2019"):curve(found[1], "beta", { 0.1, 2 }).points) do
     test.near(point.params.a1, point.value, 1e-9)
@@ -35,7 +36,7 @@ test.case("Yin: Hopf point, heteroclinic loop and Bautin point", function()
   local m = allee.load "yin2021"
   local diagram = support.diagram(m, "k", { 0, 1 })
   local found = support.special(diagram.special, { { "heteroclinic", 0.206784084935 }, { "hopf", 0.5 } }, 1e-7)
-  test.near(found[2], { value = 0.5, omega = math.sqrt(45 / 8), l1 = -0.0471031696563, supercritical = true }, 1e-9)
+  test.near(found[2], { value = 0.5, omega = math.sqrt(45 / 8), l1 = -0.0471031696563, speed = -5 / 18 }, 1e-9)
   test.equal(support.ends(support.branches(diagram, "cycle")[1]), "heteroclinic hopf")
   local curve = m:curve(found[2], "A", { 0.3, 1.8 })
   for _, point in ipairs(curve.points) do
@@ -85,6 +86,15 @@ test.case("Wang: transcritical points, flips and Neimark-Sacker points", functio
   test.near(torus, { value = 2.5, theta = 0.9733899101495, coefficient = -0.2906225781452 }, 1e-9)
   torus = special("wang2025", {}, "m", { -0.4, -0.1 }, EQUILIBRIA):find "neimark-sacker"
   test.near(torus, { value = -0.25, theta = math.pi / 3, coefficient = -26 }, 1e-9)
+end)
+
+test.case("Wang: a Neimark-Sacker point just beside a flip, in a wide range", function()
+  local a, b = 7.738, 0.3561
+  local branch = allee.load("wang2025"):with({ a = a, b = b }):continue({ b, 10.7 }, "m", { 0, 1e4 })
+  local flip = -b * ((3 * b - 1) * a - 3) / ((b + 1) * a - 5)
+  support.special(branch.special, { { "neimark-sacker", 1 - 2 * b - 1 / a }, { "flip", flip } })
+  test.near(branch.special[1].speed, (1 + (b - 1) * a) * b / (1 - b - 1 / a) ^ 2 / 2, 1e-8)
+  test.near(allee.load("wang2025"):continue({ 0.5, 2.2 }, "m", { 0.3, 1 }).special[1].speed, -2 / 3, 1e-9)
 end)
 
 test.case("Wang: cascades and the degenerate flip", function()

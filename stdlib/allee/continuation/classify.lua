@@ -3,11 +3,14 @@ local coefficients = require "allee.normal.coefficients"
 local linalg = require "allee.util.linalg"
 local line = require "allee.normal.line"
 local lists = require "allee.util.lists"
+local plane = require "allee.normal.plane"
 
 local classify = {}
 
 --- A term this much smaller than its rivals is zero; the second is for derivatives by differences.
 local NEGLIGIBLE, ROUGHLY_NEGLIGIBLE = 1e-8, 1e-4
+
+local TINY = 2.0 ^ -100
 
 --- Copies some fields of a normal form, if there is one, to a special point.
 ---@param special table
@@ -97,16 +100,63 @@ local function crossing(job, source)
   return { kind = "degenerate", reason = "branches cross, but the quadratic and cubic terms vanish" }
 end
 
+--- The product p* v of two complex vectors.
+---@param p table
+---@param v table
+---@return Complex
+local function inner(p, v)
+  return { re = linalg.dot(p.re, v.re) + linalg.dot(p.im, v.im), im = linalg.dot(p.re, v.im) - linalg.dot(p.im, v.re) }
+end
+
+--- How fast a critical eigenvalue moves with the parameter: its real part for a flow; for a map, itself
+--- if it is real, and otherwise its modulus. That is p* A' q / p* q, with A' taken along the branch.
+---@param job ContinuationJob
+---@param source Source
+---@param z Complex
+---@return number?
+local function speed_of(job, source, z)
+  local wide, n = source.in_param(job.index), #source.jacobian
+  local drift = linalg.solve(linalg.shift(source.jacobian, source.is_map and 1 or 0), linalg.transpose(wide.jacobian)[n + 1])
+  local q, p = linalg.eigenvectors(source.jacobian, z)
+  if not (drift and q) then
+    return nil
+  end
+  local along = lists.extend(linalg.scale(-1, drift), { 1 })
+  local moved = {}
+  for _, part in ipairs { "re", "im" } do
+    -- The jet's other term is cubic in the first vector, so a tiny one leaves only B(along, q).
+    local jet = wide.jet({ linalg.scale(TINY, along), lists.extend(lists.copy(q[part]), { 0 }) }, 3)
+    moved[part] = linalg.scale(1 / TINY, jet)
+  end
+  local top, bottom = inner(p, moved), inner(p, q)
+  local rate = plane.times(top, plane.conjugate(bottom))
+  rate = source.is_map and z.im ~= 0 and plane.times(rate, plane.conjugate(z)) or rate
+  return rate.re / (bottom.re ^ 2 + bottom.im ^ 2)
+end
+
 --- A Hopf point, flip or Neimark-Sacker point, or several at once, as symmetry brings about.
+---@param job ContinuationJob
 ---@param source Source
 ---@param critical Complex[] one of each conjugate pair
 ---@return table
-local function oscillation(source, critical)
+local function oscillation(job, source, critical)
   local kind = not source.is_map and "hopf" or critical[1].im == 0 and "flip" or "neimark-sacker"
   local special = classify.describe(kind, source, critical[1])
   if #critical > 1 then
     return { kind = kind, omega = special.omega, theta = special.theta, multiplicity = #critical }
   end
+  special.speed = speed_of(job, source, critical[1])
+  return special
+end
+
+--- Adds the quantities of Sotomayor's theorem to a fold or a branch point.
+---@param job ContinuationJob
+---@param source Source
+---@param special table
+---@return table special
+local function with_sotomayor(job, source, special)
+  local terms = coefficients.sotomayor(source, job.index)
+  special.sotomayor = terms and take({}, terms, "V", "W", "transversality", "quadratic", "mixed", "cubic")
   return special
 end
 
@@ -117,8 +167,7 @@ end
 ---@param vanishing Complex[] the eigenvalues whose tests vanish
 ---@return table?
 function classify.event(job, source, event, vanishing)
-  local rotating, still = {}, 0
-  local size = 0
+  local rotating, still, size = {}, 0, 0
   for i, row in ipairs(source.jacobian) do
     size = math.max(size, math.abs(row[i]))
   end
@@ -126,18 +175,18 @@ function classify.event(job, source, event, vanishing)
     local real = math.abs(z.im) <= 1e-12 * size
     if real and (not source.is_map or z.re > 0) then
       still = still + 1
-    elseif real or z.im > 0 then
-      rotating[#rotating + 1] = real and { re = z.re, im = 0 } or z
+    elseif real or z.im > 0 or not rotating[1] then
+      rotating[#rotating + 1] = { re = z.re, im = real and 0 or math.abs(z.im) }
     end
   end
   if still > 1 and not event.turn then
     return { kind = "degenerate", reason = ("%d eigenvalues cross together"):format(still), multiplicity = still }
   elseif event.branch then
-    return event.turn and classify.describe("pitchfork", source) or crossing(job, source)
+    return with_sotomayor(job, source, event.turn and classify.describe("pitchfork", source) or crossing(job, source))
   elseif event.turn then
-    return classify.describe("fold", source)
+    return with_sotomayor(job, source, classify.describe("fold", source))
   end
-  return rotating[1] and not event.jump and oscillation(source, rotating) or nil
+  return rotating[1] and not event.jump and oscillation(job, source, rotating) or nil
 end
 
 return classify

@@ -27,6 +27,7 @@ local jobs = {}
 ---@field bounded? boolean branches end far outside the box, and at an edge that is 0
 ---@field cycles? table the module that starts branches of cycles, if they are wanted
 ---@field families? table<string, Family> of equilibria, by piece
+---@field engine? string
 ---@field doublings integer
 ---@field special table[] the special points found so far
 ---@field notes string[] what is missing or in doubt
@@ -37,6 +38,9 @@ local jobs = {}
 ---@field note fun(format: string, ...: any)
 
 jobs.MOST_VARIABLES = 500
+
+--- The option that chooses how cycles are integrated.
+jobs.ENGINE = { options.one_of { "native", "interpreted" } }
 
 --- Shares of the range, none of them round, since bifurcations so often are.
 local MARKS = { 0.0413, 0.1871, 0.3469, 0.5093, 0.6577, 0.8141, 0.9623 }
@@ -180,7 +184,7 @@ function jobs.measure(job, ranges, known)
   job.scales, job.centres = {}, {}
   for i, size in ipairs(sizes) do
     local width = ranges[i] and ranges[i][2] - ranges[i][1]
-    if not width then
+    if not width or size > HEADROOM * math.max(-ranges[i][1], ranges[i][2]) then
       job.scales[i], job.centres[i] = 2 * (size > 1e-9 * largest and size or largest > 0 and largest or 1), 0
     elseif size > 1e-9 * width and HEADROOM * size < width then
       job.scales[i], job.centres[i] = HEADROOM * size, 0

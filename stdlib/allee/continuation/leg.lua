@@ -39,6 +39,7 @@ local kernel = require "allee_kernel.continuation"
 ---@field key fun(raw: RawPoint): number[] numbers of size 1 that identify a solution at its parameter value
 ---@field special fun(raw: RawPoint): table? what an event is, if anything
 ---@field children? fun(special: table, raw: RawPoint): Start[] the branches that are born there
+---@field unstable? fun(raw: RawPoint): integer? how many directions are unstable, if that is beyond doubt
 ---@field watch? fun(raw: RawPoint): Ending?
 ---@field ending? fun(raw: RawPoint, status: string, limit: integer): Ending?
 

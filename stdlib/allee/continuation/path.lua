@@ -64,15 +64,17 @@ local function visit(walk, raw)
   repeated = repeated and linalg.norm(linalg.add(raw.u, -1, previous.u)) == 0
   leg[repeated and #leg or #leg + 1] = raw
   local special = raw.event and (raw.tests[1] or raw.turn or raw.branch) and family.special(raw)
-  if special then
-    value = walk.job.rounded(value)
-    raw.u[#raw.u] = value
-    raw.special = walk.job.complete(special, value, family.of)
-    return note_sighting(walk, { special = raw.special, key = family.key(raw), raw = raw })
-  end
-  raw.special = repeated and previous.special or nil
   local mark = raw.mark or not previous and not walk.singular and lists.find(walk.job.stops, value) and value
-  return mark and note_crossing(walk, raw, mark) or nil
+  local ending
+  raw.special = repeated and previous.special or nil
+  if special then
+    raw.u[#raw.u] = walk.job.rounded(value)
+    raw.special = walk.job.complete(special, raw.u[#raw.u], family.of)
+    ending = note_sighting(walk, { special = raw.special, key = family.key(raw), raw = raw })
+  end
+  -- Where branches meet, a crossing would not tell them apart.
+  local shared = raw.branch or special and (identity.is_singular(special) or special.kind == "boundary-equilibrium")
+  return ending or mark and not shared and note_crossing(walk, raw, mark) or nil
 end
 
 --- Goes one way from a start.
@@ -142,8 +144,8 @@ return function(job, start, known, origin)
     first = birth(origin, ahead[1])
     behind[2] = start.first and { point = start.first, special = origin and origin.special }
   elseif last.reason ~= "closed" then
-    local met = ahead[1].special or through
-    walk.latest = { sighting = met and 1, crossing = not met and not start.singular and 1 or nil }
+    local crossed = walk.crossings[1] and not start.singular and walk.crossings[1].value == start.u[#start.u]
+    walk.latest = { sighting = (ahead[1].special or through) and 1, crossing = crossed and 1 or nil }
     behind, first = go(walk, reversed(start, ahead[1]))
   end
   ahead[1].special = ahead[1].special or through and through.special or behind[1] and behind[1].special

@@ -18,6 +18,9 @@ local MAX_STEP = 0.025
 --- Within this share of its scale, a guard is at zero.
 local ON_GUARD = 1e-9
 
+--- An eigenvalue is clearly on one side if it is this share of the largest away from being critical.
+local CLEAR_SHARE = 1e-7
+
 ---@class Steady
 ---@field job ContinuationJob
 ---@field piece Piece
@@ -25,6 +28,7 @@ local ON_GUARD = 1e-9
 ---@field guards Guard[]
 ---@field limit_count integer
 ---@field n integer
+---@field is_map boolean
 
 ---@param self Steady
 ---@param raw RawPoint
@@ -78,7 +82,7 @@ end
 ---@param values Complex[]
 ---@return boolean
 local function is_stable(self, raw, values)
-  local deflation, neutral = self.deflation, self.job.model.kind == "map" and 1 or 0
+  local deflation, neutral = self.deflation, self.is_map and 1 or 0
   local slack = deflation and 1e-9 or -1e-13
   for _, z in ipairs(values) do
     local growth = neutral == 1 and math.sqrt(z.re ^ 2 + z.im ^ 2) - 1 or z.re
@@ -90,6 +94,20 @@ local function is_stable(self, raw, values)
     return deflation.order % 2 == 1 and guard_value(self, raw, "leading") < 0
   end
   return not self.piece.slide or guard_value(self, raw, "gap") > 0
+end
+
+---@param self Steady
+---@param raw RawPoint
+---@return integer?
+local function count_unstable(self, raw)
+  local record, is_map, count, size, least = raw.record, self.is_map, 0, self.is_map and 1 or 0, math.huge
+  for k = 1, 2 * self.n, 2 do
+    local re, im = record[k], record[k + 1]
+    local growth = is_map and re * re + im * im - 1 or re
+    count = growth > 0 and count + 1 or count
+    size, least = math.max(size, math.abs(re) + math.abs(im)), math.min(least, math.abs(growth))
+  end
+  return least > CLEAR_SHARE * size and not self.deflation and count or nil
 end
 
 --- The guards that vanish at an event, by kind. A variable that has reached 0 is made exactly 0.
@@ -267,7 +285,7 @@ end
 ---@param deflation? Deflation
 ---@return Family
 local function new_family(job, piece, inputs, deflation)
-  local self = { job = job, piece = piece, deflation = deflation, n = #job.scales }
+  local self = { job = job, piece = piece, deflation = deflation, n = #job.scales, is_map = job.model.kind == "map" }
   local family = { of = "equilibrium", tag = "piece " .. piece.id, max_step = MAX_STEP, piece = piece }
   family.fields = { side = piece.side, role = piece.slide and "pseudo" }
   family.problem, self.guards, self.limit_count = equations.problem(job, piece, inputs, deflation)
@@ -281,7 +299,8 @@ local function new_family(job, piece, inputs, deflation)
       return (raw.u[i] - job.centres[i]) / scale
     end)
   end
-  for name, method in pairs { special = special_of, children = children_of, ending = ending_of } do
+  local methods = { special = special_of, children = children_of, ending = ending_of, unstable = count_unstable }
+  for name, method in pairs(methods) do
     family[name] = function(...)
       return method(self, ...)
     end

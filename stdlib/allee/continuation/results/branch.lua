@@ -142,6 +142,20 @@ function branch.ends_of(job, path, what)
   end)
 end
 
+--- Notes any place where eigenvalues change sides although no special point was named.
+---@param job ContinuationJob
+---@param path Path
+local function check_stability(job, path)
+  local count, family
+  for _, raw in ipairs(path.raws) do
+    local now = raw.family and raw.family.unstable and not raw.special and raw.family.unstable(raw)
+    if now and count and now ~= count and raw.family == family then
+      job.note("stability changes near %s = %g in a way that was not identified", job.param, raw.u[#raw.u])
+    end
+    count, family = now or not raw.special and count or nil, raw.family
+  end
+end
+
 --- The result for a path.
 ---@param job ContinuationJob
 ---@param path Path
@@ -149,6 +163,7 @@ end
 ---@return table
 function branch.of_path(job, path, origin)
   local family = path.family
+  check_stability(job, path)
   local fields = lists.copy(family.fields or {}, {
     of = family.of,
     param = job.param,
