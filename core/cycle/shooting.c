@@ -110,7 +110,8 @@ static void start_leg(const Pass *pass, size_t i) {
   for (size_t d = 0; d < lift->directions; d++)
     state[lift_block(lift, n, d, 1) + d] = 1;
   Mode mode = track_mode(&shooting->plan, leg->arc);
-  held_start(shooting->orbit, &mode, time_at(pass, leg->arc, leg->from), state, shooting->params);
+  held_start(shooting->orbit, &mode, time_at(pass, leg->arc, leg->from), state, shooting->params,
+             leg->from > 0);
   if (!shooting->system->spec.is_map)
     memcpy(shooting->variations[i].rate, orbit_rates(shooting->orbit), n * sizeof(double));
 }

@@ -39,7 +39,7 @@ size_t mode_ending(const Orbit *orbit, double *pulse) {
 }
 
 void held_start(Orbit *orbit, const Mode *mode, double time, const double *state,
-                const double *params) {
+                const double *params, bool onward) {
   const System *system = orbit->system;
   memcpy(orbit->in, state, orbit->size * sizeof *state);
   memcpy(orbit->in + orbit->size, params, system->spec.param_count * sizeof *params);
@@ -52,7 +52,10 @@ void held_start(Orbit *orbit, const Mode *mode, double time, const double *state
   memcpy(orbit->levels, mode->levels, system->switch_count * sizeof(double));
   for (size_t g = 0; g < mode_guard_count(system); g++)
     orbit->guards[g] = (GuardState){.active = mode->sides[g] != 0};
+  TaylorState taylor = orbit->taylor;
   stepping_reset(orbit);
+  if (onward)
+    orbit->taylor = taylor;
 }
 
 static void step_map(Orbit *orbit, HeldVisit visit, void *context) {

@@ -26,8 +26,9 @@ static inline size_t mode_guard_count(const System *system) {
 void mode_read(const Orbit *orbit, Mode *mode);
 size_t mode_ending(const Orbit *orbit, double *pulse);
 
+/* If `onward`, the start is near where the orbit stands, so its step size still holds. */
 void held_start(Orbit *orbit, const Mode *mode, double time, const double *state,
-                const double *params);
+                const double *params, bool onward);
 
 /* Sees each step. `guards` has a polynomial like the state's for each guard that is watched.
  * A map's step comes as the constant that it starts from. */

@@ -1,0 +1,367 @@
+#include "core/flow/duals.h"
+
+#include "core/expr/series.h"
+#include "core/flow/taylor_tape.h"
+#include "core/flow/watch.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+
+enum { DIRECTIONS = 3, ABSENT = UINT32_MAX };
+
+/* A value, then its derivatives. */
+typedef double Dual __attribute__((vector_size((DIRECTIONS + 1) * sizeof(double))));
+
+/* One node. Operands and slopes are places in the list of terms. */
+typedef struct {
+  Op op;
+  uint32_t args[3];
+  uint32_t slopes[2]; /* of a function, in each operand that can change */
+  uint32_t input;     /* its place among the tape's inputs */
+  double value;
+  bool moves;   /* with time */
+  bool changes; /* with time, or along the lift */
+  bool watched;
+  Dual *own, *a, *b, *c; /* its series, and those of its operands */
+  bool a_moves, b_moves;
+} Term;
+
+struct Duals {
+  Evaluator evaluator, probe;
+  Tape shape; /* has only the count of outputs */
+  const Dynamics *dynamics;
+  size_t order, count, moving_count;
+  Term *terms;
+  uint32_t *moving; /* the operations that move */
+  uint32_t *rates, *guards, *variables, time;
+  Dual *series; /* order + 1 for each term, aligned within `room` */
+  char *room;
+};
+
+INLINE Dual *series_of(const Duals *duals, uint32_t term) {
+  return duals->series + term * (duals->order + 1);
+}
+
+/* The sum of a[j] b[k - j] for j from `first` to `last`; if `weighted`, of j times that. */
+INLINE void convolve(const Dual *a, const Dual *b, size_t k, size_t first, size_t last,
+                     bool weighted, Dual *out) {
+  Dual left = {0}, right = {0};
+  for (size_t j = first; j <= last; j++) {
+    Dual factor = weighted ? a[j] * (double)j : a[j];
+    left += factor * b[k - j][0];
+    right += b[k - j] * factor[0];
+  }
+  *out = left + right * (Dual){0, 1, 1, 1};
+}
+
+/* The newest coefficients come last, so that the rest of the sum need not wait for them. */
+INLINE void product(const Term *term, size_t k, Dual *out) {
+  if (!term->a_moves || k == 0) {
+    convolve(term->a, term->b, k, 0, 0, false, out);
+  } else if (!term->b_moves) {
+    convolve(term->b, term->a, k, 0, 0, false, out);
+  } else {
+    Dual older, first, last;
+    convolve(term->a, term->b, k, 1, k - 1, false, &older);
+    convolve(term->a, term->b, k, 0, 0, false, &first);
+    convolve(term->b, term->a, k, 0, 0, false, &last);
+    *out = older + (first + last);
+  }
+}
+
+INLINE void quotient(const Term *term, size_t k, Dual *out) {
+  Dual rest;
+  convolve(term->b, term->own, k, 1, term->b_moves ? k : 0, false, &rest);
+  rest = term->a[k] - rest;
+  double inverse = 1 / term->b[0][0], value = rest[0] * inverse;
+  *out = (rest - term->b[0] * (Dual){0, value, value, value}) * inverse;
+}
+
+/* For c = f(a), c' = f'(a) a', which needs the slope's coefficients only up to k - 1. */
+INLINE void chain(const Duals *duals, const Term *term, size_t k, Dual *out) {
+  Dual sum = {0}, part;
+  for (int i = 0; i < 2; i++)
+    if (term->slopes[i] != ABSENT && duals->terms[term->args[i]].moves) {
+      convolve(series_of(duals, term->args[i]), series_of(duals, term->slopes[i]), k, 1, k, true,
+               &part);
+      sum += part;
+    }
+  *out = sum / (double)k;
+}
+
+/* The derivatives of a function's value. A direction that leaves the operand alone leaves it too. */
+static void start_chain(const Duals *duals, const Term *term, Dual *out) {
+  *out = (Dual){term->value};
+  for (int i = 0; i < 2; i++)
+    for (int d = 1; term->slopes[i] != ABSENT && d <= DIRECTIONS; d++) {
+      double moved = series_of(duals, term->args[i])[0][d];
+      (*out)[d] += moved == 0 ? 0 : moved * duals->terms[term->slopes[i]].value;
+    }
+}
+
+INLINE void find_coefficient(const Duals *duals, const Term *term, size_t k) {
+  Dual result;
+  if (term->op == OP_MUL || term->op == OP_FMA) {
+    product(term, k, &result);
+    result = term->op == OP_FMA ? result + term->c[k] : result;
+  } else if (term->op == OP_ADD) {
+    result = term->a[k] + term->b[k];
+  } else if (term->op == OP_SUB) {
+    result = term->a[k] - term->b[k];
+  } else if (term->op == OP_DIV) {
+    quotient(term, k, &result);
+  } else if (term->op == OP_NEG) {
+    result = -term->a[k];
+  } else if (term->op == OP_SELECT) {
+    result = term->a[0][0] > 0 ? term->b[k] : term->c[k];
+  } else if (k > 0) {
+    chain(duals, term, k, &result);
+  } else {
+    start_chain(duals, term, &result);
+  }
+  term->own[k] = result;
+}
+
+static void find_values(Duals *duals, const double *in) {
+  for (size_t t = 0; t < duals->count; t++) {
+    Term *term = &duals->terms[t], *terms = duals->terms;
+    if (term->op != OP_CONST)
+      term->value = term->op == OP_INPUT
+                        ? in[term->input]
+                        : op_value(term->op, terms[term->args[0]].value, terms[term->args[1]].value,
+                                   terms[term->args[2]].value);
+    series_of(duals, (uint32_t)t)[0] = (Dual){term->value};
+  }
+}
+
+/* Where an input's derivative lies in a block of the lift; SIZE_MAX if it has none. */
+static size_t block_entry(const Dynamics *dynamics, size_t input) {
+  size_t n = dynamics->system->spec.dimension;
+  for (size_t j = 0; j < dynamics->lift.param_count; j++)
+    if (input == dynamics->layout.params + dynamics->lift.params[j])
+      return n + j;
+  return input < n ? input : input == dynamics->layout.time ? n + dynamics->lift.param_count : SIZE_MAX;
+}
+
+/* All coefficients, for the `count` directions whose blocks start at `blocks`. */
+INLINE void expand_directions(const Duals *duals, const double *blocks, size_t count, double unit) {
+  const Dynamics *dynamics = duals->dynamics;
+  size_t n = dynamics->system->spec.dimension, width = lift_block_width(&dynamics->lift, n);
+  for (uint32_t t = 0; t < duals->count; t++) {
+    const Term *term = &duals->terms[t];
+    if (term->changes && term->op != OP_INPUT)
+      find_coefficient(duals, term, 0);
+    for (size_t d = 0; term->changes && term->op == OP_INPUT && d < count; d++)
+      series_of(duals, t)[0][d + 1] = blocks[d * width + block_entry(dynamics, term->input)];
+  }
+  series_of(duals, duals->time)[1] = (Dual){unit};
+  for (size_t k = 1; k <= duals->order; k++) {
+    double factor = unit / (double)k;
+    for (size_t i = 0; i < n; i++)
+      series_of(duals, duals->variables[i])[k] = series_of(duals, duals->rates[i])[k - 1] * factor;
+    for (size_t m = 0; m < duals->moving_count && (k < duals->order || dynamics->guard_count); m++)
+      find_coefficient(duals, &duals->terms[duals->moving[m]], k);
+  }
+}
+
+static void expand_plainly(const Duals *duals, const double *blocks, size_t count, double unit) {
+  expand_directions(duals, blocks, count, unit);
+}
+
+#ifdef __x86_64__
+/* The same operations, and so the same bits, on wider registers. */
+__attribute__((target("avx2"))) static void expand_widely(const Duals *duals, const double *blocks,
+                                                          size_t count, double unit) {
+  expand_directions(duals, blocks, count, unit);
+}
+#endif
+
+static void expand(const Duals *duals, const double *blocks, size_t count, double unit) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) {
+    expand_widely(duals, blocks, count, unit);
+    return;
+  }
+#endif
+  expand_plainly(duals, blocks, count, unit);
+}
+
+static void write_row(const Duals *duals, uint32_t term, size_t lane, double *row) {
+  const double *series = (const double *)series_of(duals, term) + lane;
+  for (size_t k = 0; k <= duals->order; k++)
+    row[k] = series[k * (DIRECTIONS + 1)];
+}
+
+static void write_watches(const Duals *duals, double *out) {
+  for (size_t t = 0; t < duals->count; t++) {
+    const Term *term = &duals->terms[t];
+    if (!term->watched)
+      continue;
+    const Dual *argument = series_of(duals, term->args[0]);
+    WatchRule rule = watch_rule(term->op);
+    *out++ = fabs(argument[0][0]) * rule.share + rule.allowance;
+    for (int k = 1; k < WATCH_LENGTH; k++)
+      *out++ = argument[0][0] > 0 ? -argument[k][0] : argument[k][0];
+  }
+}
+
+/* A TapeFunction, whose scratch room is the Duals. */
+static void take_step(const double *in, double *out, double *room) {
+  Duals *duals = (Duals *)room;
+  const Dynamics *dynamics = duals->dynamics;
+  const Lift *lift = &dynamics->lift;
+  size_t n = dynamics->system->spec.dimension, width = lift_block_width(lift, n);
+  size_t stride = duals->order + 1, guards = dynamics->guard_count;
+  find_values(duals, in);
+  for (size_t first = 0; first < lift->directions; first += DIRECTIONS) {
+    size_t start = lift_block(lift, n, first, 1), left = lift->directions - first;
+    size_t count = left < DIRECTIONS ? left : DIRECTIONS;
+    expand(duals, in + start, count, in[dynamics->layout.unit]);
+    for (size_t d = 0, row = start; d < count; d++)
+      for (size_t i = 0; i < width; i++, row++)
+        i < n ? write_row(duals, duals->variables[i], d + 1, out + row * stride)
+              : (void)(out[row * stride] = in[row]);
+  }
+  for (size_t i = 0; i < n; i++)
+    write_row(duals, duals->variables[i], 0, out + i * stride);
+  out += dynamics->size * stride;
+  for (size_t g = 0; g < guards; g++, out += stride)
+    write_row(duals, duals->guards[g], 0, out);
+  if (guards)
+    memcpy(out, evaluate(&duals->probe, in) + guards, 2 * guards * sizeof *out);
+  write_watches(duals, out + 2 * guards);
+}
+
+static bool is_function(Op op) { return op >= OP_SQRT && op <= OP_TANH; }
+
+/* The derivative of a function in one operand, as a node. */
+static Node slope_of(const System *system, Expr expr, int which) {
+  Graph *graph = system->spec.graph;
+  Node stand_ins[] = {system->unit_input, op_arity(expr.op) > 1 ? system->pulse_input : NODE_ZERO};
+  Node slope = graph_binary(graph, expr.op, stand_ins[0], stand_ins[1]);
+  Series *series = series_new(graph, 1);
+  series_prefer_quotients(series);
+  series_seed(series, stand_ins[which], 1, NODE_ONE);
+  series_coefficients(series, &slope, 1, 1, &slope);
+  series_free(series);
+  graph_substitute(graph, &slope, 1, stand_ins, expr.args, (size_t)op_arity(expr.op));
+  return slope;
+}
+
+static int compare_nodes(const void *a, const void *b) {
+  return (*(const Node *)a > *(const Node *)b) - (*(const Node *)a < *(const Node *)b);
+}
+
+static uint32_t place_of(const Duals *duals, const Node *nodes, Node node) {
+  const Node *found = bsearch(&node, nodes, duals->count, sizeof node, compare_nodes);
+  return found ? (uint32_t)(found - nodes) : ABSENT;
+}
+
+/* Fills in a term from those before it, and adds to `roots` any slope that is not in the list. */
+static void describe(Duals *duals, const Node *nodes, size_t t, Buffer *roots) {
+  const Dynamics *dynamics = duals->dynamics;
+  Expr expr = graph_expr(dynamics->system->spec.graph, nodes[t]);
+  Term *term = &duals->terms[t];
+  *term = (Term){expr.op, .slopes = {ABSENT, ABSENT}, .value = expr.value};
+  if (expr.op == OP_INPUT) {
+    while (term->input + 1 < dynamics->layout.count && dynamics->inputs[term->input] != nodes[t])
+      term->input++;
+    term->changes = block_entry(dynamics, term->input) != SIZE_MAX;
+    term->moves = term->input < dynamics->layout.params || term->input == dynamics->layout.time;
+  }
+  for (int i = 0; i < op_arity(expr.op); i++) {
+    const Term *operand = &duals->terms[term->args[i] = place_of(duals, nodes, expr.args[i])];
+    term->moves = term->moves || operand->moves;
+    term->changes = term->changes || operand->changes;
+    if (!is_function(expr.op) || !operand->changes)
+      continue;
+    Node slope = slope_of(dynamics->system, expr, i);
+    if ((term->slopes[i] = place_of(duals, nodes, slope)) == ABSENT)
+      *(Node *)buffer_push(roots, 1, sizeof slope) = slope;
+  }
+  term->watched = watch_rule(expr.op).share > 0 && duals->terms[term->args[0]].moves;
+}
+
+static void push_nodes(Buffer *roots, const Node *nodes, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    *(Node *)buffer_push(roots, 1, sizeof *nodes) = nodes[i];
+}
+
+/* Lists the nodes of the rates and guards, and the slopes that they need, and the slopes of those. */
+static void list_terms(Duals *duals) {
+  const Dynamics *dynamics = duals->dynamics;
+  size_t n = dynamics->system->spec.dimension, known = 0;
+  Buffer roots = {0};
+  push_nodes(&roots, dynamics->rates, n);
+  push_nodes(&roots, dynamics->inputs, n);
+  push_nodes(&roots, dynamics->guards, dynamics->guard_count);
+  push_nodes(&roots, &(Node){system_time(dynamics->system)}, 1);
+  size_t named = roots.count;
+  duals->rates = memory_new(named, sizeof(uint32_t));
+  while (known < roots.count) {
+    known = roots.count;
+    Node *nodes = graph_reach(dynamics->system->spec.graph, roots.items, known, &duals->count);
+    free(duals->terms);
+    duals->terms = memory_new(duals->count, sizeof(Term));
+    for (size_t t = 0; t < duals->count; t++)
+      describe(duals, nodes, t, &roots);
+    for (size_t r = 0; r < named; r++)
+      duals->rates[r] = place_of(duals, nodes, ((Node *)roots.items)[r]);
+    free(nodes);
+  }
+  duals->variables = duals->rates + n;
+  duals->guards = duals->variables + n;
+  duals->time = duals->rates[named - 1];
+  buffer_clear(&roots);
+}
+
+static void link_series(Duals *duals) {
+  size_t bytes = duals->count * (duals->order + 1) * sizeof(Dual);
+  duals->room = memory_new(bytes + sizeof(Dual), 1);
+  duals->series = (Dual *)(duals->room + -(uintptr_t)duals->room % sizeof(Dual));
+  for (uint32_t t = 0; t < duals->count; t++) {
+    Term *term = &duals->terms[t];
+    term->own = series_of(duals, t);
+    term->a = series_of(duals, term->args[0]);
+    term->b = series_of(duals, term->args[1]);
+    term->c = series_of(duals, term->args[2]);
+    term->a_moves = duals->terms[term->args[0]].moves;
+    term->b_moves = duals->terms[term->args[1]].moves;
+  }
+}
+
+Duals *duals_new(Dynamics *dynamics, size_t order) {
+  Duals *duals = memory_new(1, sizeof *duals);
+  *duals = (Duals){.dynamics = dynamics, .order = order};
+  graph_lock();
+  list_terms(duals);
+  graph_unlock();
+  size_t outputs = (dynamics->size + dynamics->guard_count) * (order + 1) + 2 * dynamics->guard_count;
+  duals->moving = memory_new(duals->count, sizeof(uint32_t));
+  for (uint32_t t = 0; t < duals->count; t++) {
+    if (duals->terms[t].moves && duals->terms[t].op != OP_INPUT)
+      duals->moving[duals->moving_count++] = t;
+    outputs += duals->terms[t].watched ? WATCH_LENGTH : 0;
+  }
+  link_series(duals);
+  duals->shape.output_count = outputs;
+  duals->evaluator = (Evaluator){&duals->shape, ENGINE_NATIVE, take_step, (double *)duals,
+                                 memory_new(outputs, sizeof(double))};
+  if (dynamics->guard_count)
+    evaluator_init(&duals->probe, dynamics_tape(dynamics, TAPE_PROBE, 0), ENGINE_INTERPRETED);
+  return duals;
+}
+
+void duals_free(Duals *duals) {
+  evaluator_clear(&duals->probe);
+  free(duals->evaluator.out);
+  free(duals->room);
+  free(duals->moving);
+  free(duals->rates);
+  free(duals->terms);
+  free(duals);
+}
+
+Evaluator *duals_evaluator(Duals *duals) { return &duals->evaluator; }
