@@ -183,6 +183,12 @@ bool corrector_solve(Corrector *c, Sample *sample, Correction how) {
     bool slow = sample->error > CONTRACTION * previous;
     if (sample->error <= tolerance || (slow && sample->error <= STAGNATION * tolerance))
       return finish(c, sample);
+    /* Convergence is quadratic, so the next update can be foretold. */
+    double next = k > 0 ? pow(sample->error, 3) / (previous * previous) : INFINITY;
+    if (!how.hold_parameter && sample->error <= c->problem->slack && next <= tolerance / 10) {
+      sample->error = next;
+      return finish(c, sample);
+    }
     if (slow && !how.patient)
       return false;
     previous = sample->error;
@@ -210,16 +216,18 @@ bool corrector_find_tangent(Corrector *c, Sample *sample) {
   return true;
 }
 
+double scaled_arc(const Corrector *c, const Sample *a, const Sample *b) {
+  double cosine = scaled_dot(c, a->tangent, b->tangent);
+  return 2 * scaled_distance(c, a->u, b->u) / (1 + sqrt(fmax(0, (1 + cosine) / 2)));
+}
+
 void corrector_interpolate(const Corrector *c, const Sample *a, const Sample *b, double fraction,
                            Sample *out) {
-  double chord = scaled_distance(c, a->u, b->u), s = fraction, r = 1 - s;
-  /* With this speed the cubic follows a circle to sixth order. */
-  double cosine = scaled_dot(c, a->tangent, b->tangent);
-  double speed = 2 * chord / (1 + sqrt(fmax(0, (1 + cosine) / 2)));
+  double speed = scaled_arc(c, a, b), s = fraction, r = 1 - s;
   for (size_t i = 0; i < c->size; i++) {
     double gap = b->u[i] - a->u[i], from = speed * a->tangent[i], to = speed * b->tangent[i];
     out->u[i] = a->u[i] + s * (s * (3 - 2 * s) * gap + r * (r * from - s * to));
-    out->tangent[i] = chord < SHORTEST_CUBIC
+    out->tangent[i] = speed < SHORTEST_CUBIC
                           ? r * a->tangent[i] + s * b->tangent[i]
                           : 6 * s * r * gap + r * (1 - 3 * s) * from + s * (3 * s - 2) * to;
   }

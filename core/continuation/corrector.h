@@ -54,6 +54,9 @@ void corrector_rescale(Corrector *corrector, const double *u);
 double scaled_dot(const Corrector *corrector, const double *a, const double *b);
 double scaled_distance(const Corrector *corrector, const double *a, const double *b);
 
+/* The length from a to b, such that Hermite's cubic follows a circle to sixth order. */
+double scaled_arc(const Corrector *corrector, const Sample *a, const Sample *b);
+
 /* Gives a vector length 1, and returns the length it had. */
 double scaled_normalize(const Corrector *corrector, double *vector);
 

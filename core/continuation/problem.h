@@ -21,11 +21,12 @@ struct Problem {
   size_t size, test_count, record_count;
   size_t limit_count; /* the last so many tests end the curve where they stop being positive */
   double tolerance;   /* how well u can be found, relative to its scales */
+  double slack;       /* optional: how far from u `inspect` may look, at a point of no interest */
 
   /* F and its derivative, row by row. False where F is undefined, which shortens the step. */
   bool (*evaluate)(Problem *self, const double *u, double *residual, double *jacobian);
 
-  /* Always called straight after `evaluate`, at the same u to within the tolerance. */
+  /* Always called straight after `evaluate`, at the same u to within the tolerance or slack. */
   bool (*inspect)(Problem *self, const double *u, const Findings *findings);
 
   /* How large a change in each unknown but the last counts as 1, near u. All are positive. */

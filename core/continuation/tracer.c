@@ -13,6 +13,9 @@ static const double USUAL_TURN = 0.1, LARGEST_TURN = 0.25;
 
 static const double GROWTH = 2.5, SHRINKAGE = 0.4;
 
+/* The cubic of a step predicts so many of its lengths ahead. */
+static const double SIGHT = 20;
+
 static const double SHORTEST_STEP = 30; /* in tolerances */
 
 /* A step that leaves a smaller share of the determinant has ended too near a branch point. */
@@ -37,7 +40,8 @@ struct Tracer {
   Scan scan;
   Sample *here, *next, *before;
   Neighbour behind;
-  double *bend;       /* how the tangent changes with length */
+  double *bend, *twist; /* the tangent's first two derivatives, from the cubic of the last step, */
+  double sight;         /* and the longest step for which they are worth using */
   double *marks;      /* the span's, after the two ends of the range */
   bool *no_landing;   /* for each of those: a step that ended on it has failed */
   signed char *signs; /* the scan's at `here` */
@@ -64,6 +68,7 @@ Tracer *tracer_new(Problem *problem, const TracerOptions *options) {
   t->next = sample_new(&t->corrector);
   t->before = sample_new(&t->corrector);
   t->bend = memory_new(problem->size, sizeof *t->bend);
+  t->twist = memory_new(problem->size, sizeof *t->twist);
   t->no_landing = memory_new(span.mark_count + 2, sizeof *t->no_landing);
   t->signs = memory_new(t->corrector.test_count, 1);
   t->step = options->first_step;
@@ -80,6 +85,7 @@ void tracer_free(Tracer *t) {
   free(t->next);
   free(t->before);
   free(t->bend);
+  free(t->twist);
   free(t->marks);
   free(t->no_landing);
   free(t->signs);
@@ -154,8 +160,10 @@ static bool prepare(Tracer *t) {
     here->log_determinant += log(c->scales[i]);
   double stretch = scaled_normalize(c, here->tangent);
   t->behind.distance *= stretch;
-  for (size_t i = 0; i < c->size; i++)
+  for (size_t i = 0; i < c->size; i++) {
     t->bend[i] /= stretch * stretch;
+    t->twist[i] /= stretch * stretch * stretch;
+  }
   if (changed) {
     double value = here->u[c->size - 1];
     if (!corrector_solve(c, here, (Correction){t->options.max_step, .patient = true}))
@@ -199,9 +207,11 @@ static size_t find_landing(const Tracer *t, double *length) {
 }
 
 static void predict(Tracer *t, double length) {
+  double s = length <= t->sight ? length : 0;
   for (size_t i = 0; i < t->corrector.size; i++) {
-    t->next->u[i] = t->here->u[i] + length * (t->here->tangent[i] + length / 2 * t->bend[i]);
-    t->next->tangent[i] = t->here->tangent[i] + length * t->bend[i];
+    double tangent = t->here->tangent[i], bend = s * t->bend[i], twist = s * s * t->twist[i];
+    t->next->u[i] = t->here->u[i] + length * (tangent + bend / 2 + twist / 6);
+    t->next->tangent[i] = tangent + bend + twist / 2;
   }
   scaled_normalize(&t->corrector, t->next->tangent);
 }
@@ -297,14 +307,24 @@ static void add_edge_zeros(Tracer *t) {
   }
 }
 
+/* Takes the derivatives at `next` of the cubic from `here`, for the next prediction. */
+static void learn_shape(Tracer *t) {
+  double arc = scaled_arc(&t->corrector, t->here, t->next);
+  t->sight = arc > sqrt(t->corrector.problem->tolerance) ? SIGHT * arc : 0;
+  for (size_t i = 0; i < t->corrector.size; i++) {
+    double sag = ((t->here->u[i] - t->next->u[i]) / arc + t->next->tangent[i]) / arc;
+    double swing = (t->here->tangent[i] - t->next->tangent[i]) / arc;
+    t->bend[i] = t->sight > 0 ? 6 * sag + 2 * swing : 0;
+    t->twist[i] = t->sight > 0 ? (12 * sag + 6 * swing) / arc : 0;
+  }
+}
+
 /* Moves on to `next`. The old samples stay as they are until the next step. */
 static void advance(Tracer *t, double length) {
   Corrector *c = &t->corrector;
-  double chord = scaled_distance(c, t->here->u, t->next->u);
   double growth = fmin(GROWTH, USUAL_TURN / turning(t));
   t->step = length < t->step && growth > 1 ? fmax(t->step, length * growth) : length * growth;
-  for (size_t i = 0; i < c->size; i++)
-    t->bend[i] = chord > length / 2 ? (t->next->tangent[i] - t->here->tangent[i]) / chord : 0;
+  learn_shape(t);
   if (t->scan.behind.distance > 0) {
     sample_copy(c, t->before, t->scan.behind.sample);
     t->behind = (Neighbour){t->before, t->scan.behind.distance, false};

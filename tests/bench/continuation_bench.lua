@@ -3,13 +3,13 @@ local allee = require "allee"
 local bench = require "tests.bench.support"
 
 local AUTO_OBJECTS = "/usr/lib/auto-07p/lib"
-local HOPF, LAST_K, LAST_PERIOD = 0.5, 0.3, 5.40555286331
+local HOPF, FIRST_K, LAST_K, LAST_PERIOD = 0.5, 0.4999, 0.3, 5.40555286331
 local REPEATS = 50
 
 -- AUTO takes about as many steps as we do, and has exact derivatives. Its mesh is chosen below.
 local CONSTANTS = [[
 NDIM=2, ILP=1, ISW=1, ISP=2, JAC=1, NCOL=4, IAD=3, IADS=1, NPR=1000, MXBF=0, IID=0, ITMX=20, ITNW=8, NWTN=3,
-EPSL=1e-9, EPSU=1e-9, EPSS=1e-7, DSMIN=1e-7, NMX=1000
+EPSL=1e-9, EPSU=1e-9, EPSS=1e-10, DSMIN=1e-7, NMX=1000
 ]]
 local EQUILIBRIA = "IPS=1, IRS=0, ICP=[1], DS=0.005, DSMAX=0.022, UZSTOP={1: 1.0}\n"
 local CYCLES = "IPS=2, IRS=2, ICP=[1, 11], NTST=%d, DS=0.01, DSMAX=%g, UZSTOP={1: 0.3}\n"
@@ -66,20 +66,21 @@ local function beside_auto()
   compare("equilibria", ours, theirs, start_up)
 
   bench.write(folder .. "/fort.3", bench.read(folder .. "/fort.8"))
-  local small = m:with { k = 0.499 }
-  local cycle = assert(small:cycle({ 1, 0.55 }, { transient = 0 }))
+  -- Both go one way, from a very small cycle.
+  local small = m:with { k = FIRST_K }
+  local cycle = assert(small:cycle({ 1, 0.5147 }, { transient = 0 }))
   local function cycles()
-    local found = small:continue(cycle, "k", { LAST_K, 1 }, { engine = "native" })
+    local found = small:continue(cycle, "k", { LAST_K, FIRST_K }, { engine = "native" })
     return found, found.points
   end
   first = bench.time(cycles, 1)
   ours, branch = bench.time(cycles, 10)
   local last = branch.points[1].value == LAST_K and branch.points[1] or branch.points[#branch.points]
   bench.row("compiling for cycles: allee", "%9.1f ms", 1e3 * (first - ours))
-  -- The coarsest mesh that gives the last period to 1e-8.
-  for _, mesh in ipairs { 10, 15, 20, 30, 40, 60, 100 } do
+  -- The coarsest mesh that gives the last period as well as we do, or to the last digit that AUTO prints.
+  for _, mesh in ipairs { 10, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100 } do
     theirs, points = run_auto(folder, CYCLES:format(mesh, 2.2 / #branch.points), 5)
-    if math.abs(points.last[#points.last] - LAST_PERIOD) < 1e-8 then
+    if math.abs(points.last[#points.last] - LAST_PERIOD) <= math.max(math.abs(last.period - LAST_PERIOD), 1e-10) then
       break
     end
   end
