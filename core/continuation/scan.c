@@ -75,8 +75,8 @@ static bool has_vanished(const Scan *scan, const Sample *b, size_t test) {
   bool limit = test_is_limit(scan->corrector, test);
   if (limit && b->tests[test] < 0 && scan_is_clear(scan, b, test))
     return true;
-  if (limit && noise_of(scan, b, test) > 0)
-    return false; /* the curve may only touch it */
+  if (limit && (noise_of(scan, b, test) > 0 || scan->signs[test] < 0))
+    return false; /* the curve may only touch it, or have started a rounding error beyond it */
   return scan->signs[test] != 0 && scan->signs[test] * b->tests[test] <= 0;
 }
 

@@ -84,7 +84,7 @@ local function beside_auto()
       break
     end
   end
-  assert(#branch.special == 0 and not points[5] and not points[7])
+  assert(last.value == LAST_K and #branch.special == 0 and not points[5] and not points[7])
   bench.row("cycles: AUTO", line, 1e3 * theirs, points.count, "period", math.abs(points.last[#points.last] - LAST_PERIOD))
   bench.row("cycles: allee", line, 1e3 * ours, #branch.points, "period", math.abs(last.period - LAST_PERIOD))
   compare("cycles", ours, theirs, start_up)
