@@ -72,6 +72,15 @@ test.case("Ma's impulse line fires only below the nullcline, and the order-2 cyc
   test.contains(legend_of(portrait), "impulse line; landing line")
 end)
 
+test.case("the separatrix of a saddle outside the box is drawn", function()
+  local portrait = allee.load("ma2018"):portrait { box = { x = { 0.55, 0.86 } }, orbits = 0 }
+  local near = 0
+  each_point(portrait.separatrices, function(point)
+    near = near + (math.abs(point.x - 0.738) + math.abs(point.y - 0.202527978443) < 1e-3 and 1 or 0)
+  end)
+  test.ok(#portrait.equilibria == 1 and near > 0)
+end)
+
 test.case("nested cycles are found, the unstable one too; a centre has none", function()
   local nested = plane({ { -2, 2 }, { -2, 2 } }, function(x, y)
     local r2 = x ^ 2 + y ^ 2

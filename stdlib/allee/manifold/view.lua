@@ -1,6 +1,7 @@
 --- A view: a model in a box. Distances are in units of the box's sides, so the model's scales do not matter.
 local call = require "allee.model.call"
 local compile = require "allee.model.compile"
+local errors = require "allee.util.errors"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 
@@ -16,6 +17,8 @@ local lists = require "allee.util.lists"
 ---@field guessed? boolean whether the box is not the user's
 local view = {}
 view.__index = view
+
+local NEAR_EFFORT = 0.02
 
 ---@param model Model
 ---@param lower number[]
@@ -153,6 +156,32 @@ function view.room(self, state)
     return self:distance(point.state, state) > 1e-9
   end)
   return math.min(1, (select(2, self:nearest(others, state))))
+end
+
+--- The model's equilibria between two corners, with no warnings.
+---@param self View
+---@param lower number[]
+---@param upper number[]
+---@param effort number as for `equilibria`
+---@return table equilibria
+function view.search(self, lower, upper, effort)
+  local _, found = errors.collect_warnings(function()
+    return self.model:equilibria { box = view.box(lower, upper), effort = effort }
+  end)
+  return found
+end
+
+--- The model's equilibria within some reach of a state in each variable.
+---@param self View
+---@param state number[]
+---@param reach number
+---@return table equilibria
+function view.search_near(self, state, reach)
+  local lower, upper = linalg.add(state, -reach, self.unit), linalg.add(state, reach, self.unit)
+  for i = 1, self.model.positive and self.n or 0 do
+    lower[i], upper[i] = math.max(lower[i], 0), math.max(upper[i], reach * self.unit[i])
+  end
+  return self:search(lower, upper, NEAR_EFFORT)
 end
 
 --- Sets the equilibria that orbits may end at.

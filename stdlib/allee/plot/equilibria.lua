@@ -14,6 +14,7 @@ local LOOKS = {
   { label = "center", shape = "diamond", fill = "half" },
   { label = "cusp", shape = "star", fill = "open" },
   { label = "degenerate", shape = "square", fill = "half" },
+  { label = "one of a continuum of equilibria", shape = "plus" },
   { label = "stable pseudo-equilibrium", shape = "triangle", fill = "filled" },
   { label = "pseudo-saddle", shape = "triangle", fill = "half" },
   { label = "unstable pseudo-equilibrium", shape = "triangle", fill = "open" },
@@ -24,7 +25,9 @@ local LOOKS = {
 ---@param point table
 ---@return string
 local function label_of(point)
-  if point.role == "pseudo" then
+  if point.isolated == false and point.role ~= "virtual" then
+    return "one of a continuum of equilibria"
+  elseif point.role == "pseudo" then
     local stability = point.stable and "stable" or "unstable"
     return point.type == "saddle" and "pseudo-saddle" or stability .. " pseudo-equilibrium"
   elseif point.role == "virtual" or point.role == "boundary" then

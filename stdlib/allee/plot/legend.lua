@@ -75,7 +75,8 @@ function legend.plan(figure, room, size)
     return nil
   end
   local aside = in_rows(entries, math.max(1, math.floor(room.height / (ROW * size))), size, place or "right")
-  local on_top = place == "top" or not place and figure.size and aside.width > 0.4 * room.width
+  local squeezes = aside.width > 0.4 * room.width or room.width - aside.width < 0.8 * room.height
+  local on_top = place == "top" or not place and figure.size and squeezes
   for rows = 1, on_top and #entries or not place and MOST_ROWS_ON_TOP or 0 do
     local plan = in_rows(entries, rows, size, "top")
     if plan.width <= room.width or on_top and rows == #entries then

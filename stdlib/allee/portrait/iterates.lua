@@ -9,7 +9,7 @@ local iterates = {}
 local TRANSIENT, SAMPLES = 2000, 3000
 local RETURN_MAP_SHARE = 20 -- a map of callbacks gets this many times fewer steps
 local LONGEST_CYCLE = 64
-local SETTLED, NEAR = 1e-7, 0.01
+local SETTLED, NEAR, NEAR_IN_SPACE = 1e-7, 0.02, 0.1
 local STEPS, COBWEB_STEPS, STARTS = 200, 60, 8
 local SMALL_STEP = 0.12
 
@@ -62,12 +62,13 @@ end
 function iterates.attractors(view, starts, found)
   local clouds, seen, share = {}, {}, view.compiled.traced and 1 or RETURN_MAP_SHARE
   local transient, samples = TRANSIENT // share, SAMPLES // share
+  local near = view.n > 2 and NEAR_IN_SPACE or NEAR
   for _, start in ipairs(table.move(starts, 1, share == 1 and #starts or 3, 1, {})) do
     local points = orbit(view, start, transient, transient + LONGEST_CYCLE)
     local last = #points > LONGEST_CYCLE and points[#points]
     local nearest, distance = view:nearest(view.equilibria, last or start)
     local order = last and (nearest and nearest.stable and distance < NEAR and 1 or order_of(view, points))
-    if last and order ~= 1 and not cycles.is_known(found, view, last) and not view:is_near(seen, last, NEAR) then
+    if last and order ~= 1 and not cycles.is_known(found, view, last) and not view:is_near(seen, last, near) then
       local periodic = order and cycles.add(found, view, last, { transient = 0, order = order })
       points = not periodic and orbit(view, last, 0, samples)
       clouds[#clouds + 1] = points and #points > samples and { points = points } or nil

@@ -82,6 +82,7 @@ return result.class("portrait", {
   plot_options = { vars = { options.table }, hide = { style.list_of(options.one_of(figure.PARTS)), {} } },
   figure = function(self, opts)
     local shown = plane.read(self._view.model, opts.vars or self.vars)
-    return shown[2] and figure.plane(self, shown, opts.hide) or line.figure(self, opts.hide)
+    local hidden = lists.extend({ (opts.logx or opts.logy) and "field" or nil }, opts.hide) -- its grid is linear
+    return shown[2] and figure.plane(self, shown, hidden) or line.figure(self, opts.hide)
   end,
 })

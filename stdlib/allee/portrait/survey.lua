@@ -6,10 +6,10 @@ local forcing = require "allee.cycles.forcing"
 local iterates = require "allee.portrait.iterates"
 local lines = require "allee.portrait.lines"
 local lists = require "allee.util.lists"
+local more_equilibria = require "allee.portrait.more_equilibria"
 local orbits = require "allee.portrait.orbits"
 local separatrices = require "allee.manifold.separatrices"
 local trail = require "allee.manifold.trail"
-local views = require "allee.manifold.view"
 
 local MOST_SADDLES = 24
 local SEPARATRIX = { length = 5, jumps = 0 }
@@ -61,12 +61,15 @@ end
 
 part("equilibria", is_steady, function(self)
   local view = self.view
-  local effort = EFFORTS[view.n] or EFFORTS.more
-  local equilibria = view.model:equilibria { box = views.box(view.lower, view.upper), effort = effort }
+  local equilibria = view:search(view.lower, view.upper, EFFORTS[view.n] or EFFORTS.more)
   self.found.equilibria = equilibria
-  view:learn(view:is_timed() and {} or equilibria)
   if not equilibria.complete then
     add_note(self, "the list of equilibria is not proved complete (see .equilibria.reason, or try m:equilibria)")
+  end
+  if not view:is_timed() then
+    view:learn(equilibria)
+    lists.extend(equilibria, (equilibria.complete or view.n < 3) and {} or more_equilibria.reached(view))
+    view:learn(lists.extend(more_equilibria.around(view), equilibria))
   end
 end)
 
@@ -78,7 +81,7 @@ part("switching and impulse lines", is_plane, function(self)
   local view = self.view
   self.found.switches, self.found.impulses = lines.switches(view), lines.impulses(view)
   if is_flow(view) and self.found.switches[1] then
-    self.found.sliding = view.model:sliding { box = views.box(view.lower, view.upper) }
+    self.found.sliding = view.model:sliding { box = view.box(view.lower, view.upper) }
   end
 end)
 
@@ -119,7 +122,8 @@ part("cycles", is_flow, function(self)
   local view, found = self.view, self.found
   local free = not view:is_timed() and #view.compiled.impulses == 0
   found.cycles = free and view.n == 2 and cycles.around_equilibria(view) or {}
-  local covered = view.n == 2 and not found.switches[1] and found.equilibria and found.equilibria.complete
+  local trusted = found.cycles[1] or found.equilibria and found.equilibria.complete
+  local covered = view.n == 2 and not found.switches[1] and trusted
   if not (free and (covered or view.n == 1)) then
     found.attractors = attractors(view, probes(self), found.cycles)
   end

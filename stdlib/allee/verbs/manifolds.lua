@@ -1,7 +1,6 @@
 local Model = require "allee.model.class"
 local errors = require "allee.util.errors"
 local frame = require "allee.portrait.frame"
-local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local new_manifolds = require "allee.manifold.result"
 local object = require "allee.model.object"
@@ -10,23 +9,12 @@ local separatrices = require "allee.manifold.separatrices"
 local states = require "allee.model.states"
 local style = require "allee.plot.style"
 local trail = require "allee.manifold.trail"
-local views = require "allee.manifold.view"
 
 local OPTIONS = { box = { options.table }, length = { style.between(0.001, 1000), 10 } }
 
 -- How far the equilibrium may lie from what is given for it, in units of the box.
 local REACH = { state = 0.02, equilibrium = 1e-6 }
-local MOST_VARIABLES_SEARCHED = 4
-
----@param view View
----@param lower number[]
----@param upper number[]
----@return table[]
-local function equilibria_in(view, lower, upper)
-  return select(2, errors.collect_warnings(function()
-    return view.model:equilibria { box = views.box(lower, upper), effort = 0.1 }
-  end))
-end
+local MOST_VARIABLES_SEARCHED, EFFORT = 4, 0.1 -- for the equilibria that branches may end at
 
 --- The model's own saddle at or near a state. The view learns of it, and of where branches may end.
 ---@param view View
@@ -34,11 +22,7 @@ end
 ---@param reach number
 ---@return table
 local function find_saddle(view, state, reach)
-  local lower, upper = linalg.add(state, -REACH.state, view.unit), linalg.add(state, REACH.state, view.unit)
-  for i = 1, view.model.positive and view.n or 0 do
-    lower[i], upper[i] = math.max(lower[i], 0), math.max(upper[i], view.unit[i] * REACH.state)
-  end
-  view:learn(equilibria_in(view, lower, upper))
+  view:learn(view:search_near(state, REACH.state))
   local saddle, distance = view:nearest(view.equilibria, state)
   if distance > reach then
     errors.raise("the model has no real equilibrium near %s", states.new(view.model, state))
@@ -46,7 +30,7 @@ local function find_saddle(view, state, reach)
     local sort = saddle.role == "boundary" and "boundary equilibrium" or saddle.type
     errors.raise("manifolds needs a saddle, and the equilibrium at %s has the type '%s'", saddle.state, sort)
   end
-  local others = view.n <= MOST_VARIABLES_SEARCHED and equilibria_in(view, view.lower, view.upper) or {}
+  local others = view.n <= MOST_VARIABLES_SEARCHED and view:search(view.lower, view.upper, EFFORT) or {}
   view:learn(lists.extend({ saddle }, lists.filter(others, function(point)
     return view:distance(point.state, saddle.state) > REACH.equilibrium
   end)))
