@@ -72,6 +72,15 @@ test.case("Ma's impulse line fires only below the nullcline, and the order-2 cyc
   test.contains(legend_of(portrait), "impulse line; landing line")
 end)
 
+test.case("a run joins a portrait in its plane, and its name goes to its flow, not its jumps", function()
+  local run = allee.load("ma2018"):simulate({ 0.6, 0.01 }, 10)
+  local combined = require "allee.plot.combine"({ qin, run }, { labels = { "", "mine" } })
+  local entry = lists.filter(legend.entries(combined), function(layer)
+    return layer.label == "mine"
+  end)[1]
+  test.equal({ entry.style, entry.x[2], entry.y[2] }, { "solid", 0.6, 0.01 })
+end)
+
 test.case("the separatrix of a saddle outside the box is drawn", function()
   local portrait = allee.load("ma2018"):portrait { box = { x = { 0.55, 0.86 } }, orbits = 0 }
   local near = 0

@@ -19,6 +19,15 @@ local function palette_places(figure)
   return ranks, count
 end
 
+--- The layer that stands for a figure of one colour in the legend: not its jumps or faint joins, if it has another.
+---@param layers table[]
+---@return table?
+local function chief(layers)
+  return lists.filter(layers, function(layer)
+    return layer.kind ~= "vectors" and layer.style ~= "dotted" and layer.style ~= "faint"
+  end)[1] or layers[1]
+end
+
 --- Moves a figure's palette colours past those that are taken, and puts its name in the legend.
 --- Layers of a fixed colour, such as black, keep it and their labels.
 ---@param figure Figure checked, and so ours to change
@@ -27,18 +36,20 @@ end
 ---@return integer taken
 local function set_apart(figure, name, taken)
   local ranks, count = palette_places(figure)
-  local named = false
+  local own = {}
   for _, panel in ipairs(figure.panels) do
     for _, layer in ipairs(panel.layers) do
       if layer.kind ~= "image" and (ranks[layer.color] or count == 0) then
         layer.color = ranks[layer.color] and taken + ranks[layer.color] or layer.color
-        if name and count <= 1 and not named then
-          layer.label, named = name, true
-        elseif name and layer.label and count > 1 then
+        own[#own + 1] = layer
+        if name and layer.label and count > 1 then
           layer.label = name .. ": " .. layer.label
         end
       end
     end
+  end
+  if name and count <= 1 and own[1] then
+    chief(own).label = name
   end
   return taken + count
 end
