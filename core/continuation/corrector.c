@@ -102,7 +102,7 @@ static double plain_norm(const double *vector, size_t n) {
 /* Evaluates F and its scaled derivative, with the border as a last row. */
 static bool linearize(Corrector *c, const double *u) {
   size_t n = c->size;
-  c->undefined = interrupt_pending() ||
+  c->undefined = interrupt_pending() || !dense_is_finite(u, n) ||
                  !c->problem->evaluate(c->problem, u, c->residual, c->matrix) ||
                  !dense_is_finite(c->residual, n - 1) || !dense_is_finite(c->matrix, (n - 1) * n);
   if (c->undefined)
