@@ -1,0 +1,121 @@
+--- The part of a report on one varied parameter: its regimes, its thresholds and its diagrams.
+local describe = require "allee.attract.describe"
+local format = require "allee.util.format"
+local lists = require "allee.util.lists"
+local regimes = require "allee.report.regimes"
+local special = require "allee.continuation.results.special"
+local words = require "allee.report.words"
+
+local MOST_ROWS, DIGITS = 40, 9
+local ORBIT_DIAGRAM_VALUES = { map = 400, flow = 160 }
+
+-- What happens at each kind of point. A second sentence is for the subcritical case; %s is what it happens to.
+local MEANINGS = {
+  fold = { "Two %s meet and vanish; if one was stable, the state jumps." },
+  transcritical = { "Two %s pass through each other, and one eigenvalue changes sides on each." },
+  pitchfork = { "A pair of %s branches off gradually.", "A pair of unstable %s closes in on a third." },
+  hopf = {
+    "Oscillations set in gently: a cycle grows from the equilibrium.",
+    "An unstable cycle shrinks onto the equilibrium, so oscillations set in abruptly.",
+  },
+  flip = { "The period doubles.", "An unstable orbit of twice the period closes in, so the change is abrupt." },
+  ["neimark-sacker"] = {
+    "A second rhythm sets in gently, on a closed curve of states.",
+    "An unstable closed curve of states closes in, so the change is abrupt.",
+  },
+  ["boundary-equilibrium"] = { "An equilibrium meets the switch." },
+  grazing = { "A cycle touches a switch or a threshold." },
+  homoclinic = { "A cycle runs into a saddle, and ends with infinite period." },
+  heteroclinic = { "A cycle runs into a loop of saddles, and ends with infinite period." },
+}
+
+---@param point table
+---@return string
+local function meaning(point)
+  local sentences = MEANINGS[point.kind] or { point.reason or "" }
+  local undecided = sentences[2] and point.supercritical == nil
+  local sentence = undecided and "Whether the change is gentle or abrupt is undecided."
+    or sentences[point.supercritical == false and 2 or 1]
+    or sentences[1]
+  return (sentence:gsub("%%s", point.of == "cycle" and "cycles" or "equilibria"))
+end
+
+---@param point table
+---@return string
+local function kind_words(point)
+  local criticality = point.supercritical ~= nil and (point.supercritical and "supercritical " or "subcritical ")
+  return (criticality or "") .. point.kind .. (point.scenario and (" (%s)"):format(point.scenario) or "")
+end
+
+---@param section ReportSection
+---@param diagram table
+local function tabulate_thresholds(section, diagram)
+  local rows = lists.map(diagram.special, function(point)
+    local number = point.l1 and "l1 = " .. format.number(point.l1) or point.coefficient and format.number(point.coefficient)
+    local value, state = format.number(point.value, DIGITS), describe.point(point.state, 4)
+    return { value, kind_words(point), special.subject(point), state, number or "", meaning(point) }
+  end)
+  section:table({ { name = diagram.param }, "bifurcation", "of", "at", "coefficient", "what happens" }, rows, MOST_ROWS)
+end
+
+--- Adds the regimes, and a sentence on them to the summary.
+---@param study Study
+---@param section ReportSection
+---@param diagram table
+local function tell_regimes(study, section, diagram)
+  local name, found, changes = diagram.param, regimes.of(study, diagram), {}
+  local rows = lists.map(found, function(regime, i)
+    changes[i - 1] = format.number(regime.from)
+    return { { format.number(regime.from) .. " < ", { name = name }, " < " .. format.number(regime.to) }, regime.words }
+  end)
+  local course = #changes > 0 and ("change at %s = %s"):format(name, words.list(changes)) or "stay the same in kind"
+  local sentence = ("As %s goes from %s to %s, the stable states and cycles that were found %s."):format(
+    name,
+    format.number(diagram.range[1]),
+    format.number(diagram.range[2]),
+    course
+  )
+  study.found.regimes[name], study.summary[#study.summary + 1] = found, sentence
+  section:say("%s", sentence)
+  section:table({ "regime", "in the long run" }, rows, MOST_ROWS)
+end
+
+--- Tells whether branches leave out much of what orbits do.
+---@param study Study
+---@param name string
+---@return boolean
+local function needs_orbit_diagram(study, name)
+  local needed = study.model.kind == "map" or study.model.kind == "impulsive" or study.forced
+  for _, regime in ipairs(study.found.regimes[name] or {}) do
+    for _, fate in ipairs(regime.probe and regime.probe.more or {}) do
+      needed = needed or fate.kind == "chaotic" or fate.kind == "torus"
+    end
+  end
+  return needed and study.traced
+end
+
+---@param study Study
+---@param section ReportSection
+---@param varied { name: string, range: number[] }
+return function(study, section, varied)
+  local model, name, found = study.model, varied.name, study.found
+  found.bifurcations, found.regimes = found.bifurcations or {}, found.regimes or {}
+  section:attempt("the bifurcation diagram in " .. name, function()
+    local diagram = model:bifurcations(name, varied.range, { box = study.box })
+    found.bifurcations[name] = diagram
+    tell_regimes(study, section, diagram)
+    tabulate_thresholds(section, diagram)
+    for _, note in ipairs(diagram.notes) do
+      section:note(note)
+    end
+    local caption = "Bifurcations in %s. Stable branches are solid and unstable ones dashed; a cycle shows as its range."
+    return diagram.branches[1] and section:figure("bifurcations-" .. name, caption:format(name), diagram)
+  end)
+  if needs_orbit_diagram(study, name) then
+    section:attempt("the orbit diagram in " .. name, function()
+      local axis = { name, varied.range[1], varied.range[2], ORBIT_DIAGRAM_VALUES[model.kind] or ORBIT_DIAGRAM_VALUES.flow }
+      local caption = ("Where the orbit from %s settles, for each value of %s."):format(describe.point(study:start(), 4), name)
+      section:figure("orbits-" .. name, caption, model:orbit_diagram(axis, { start = study:start() }))
+    end)
+  end
+end

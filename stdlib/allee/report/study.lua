@@ -1,0 +1,85 @@
+--- What the parts of a report share: the model, what sort it is, and what has been found so far.
+local compile = require "allee.model.compile"
+local factors = require "allee.model.factors"
+local forcing = require "allee.cycles.forcing"
+local lists = require "allee.util.lists"
+local states = require "allee.model.states"
+local surfaces = require "allee.filippov.surfaces"
+local verify = require "allee.model.verify"
+
+---@class Study
+---@field model Model
+---@field box? table as the user gave it
+---@field vary { name: string, range: number[] }[]
+---@field found table the public fields of the report
+---@field summary string[] a sentence for each main finding
+---@field traced? boolean
+---@field populations? boolean no variable can change sign
+---@field forced? boolean the equations depend on the time
+---@field irregular? boolean they or the impulses do so with no period
+---@field switches? boolean orbits might slide
+local Study = {}
+Study.__index = Study
+
+---@param model Model
+---@param opts { box?: table, vary: table[] }
+---@return Study
+function Study.new(model, opts)
+  return setmetatable({ model = model, box = opts.box, vary = opts.vary, found = {}, summary = {} }, Study)
+end
+
+--- Finds out what sort of model it is, and so which parts apply.
+function Study:classify()
+  local model, compiled = self.model, compile(self.model)
+  local period = forcing.period(model, compiled)
+  self.traced, self.irregular, self.populations = compiled.traced, period == false, true
+  self.forced = period ~= nil
+    and surfaces.depends(compiled, compiled.field, compiled.inputs[#compiled.inputs], verify.general_point(model, 1))
+  self.switches = model.kind == "filippov" or model.kind ~= "map" and #surfaces.discontinuous(compiled) > 0
+  local start = model._definition.start or {}
+  for i, rate in ipairs(model.positive and {} or compiled.field) do
+    local invariant = compiled.traced and factors.quotient(compiled.graph, rate, compiled.variables[i])
+    self.populations = self.populations and invariant and (start[i] or 0) >= 0 or false
+  end
+end
+
+--- The range of each variable: as given, or else as the portrait chose it.
+---@return table<integer, number[]>
+function Study:ranges()
+  local ranges, chosen = states.ranges(self.model, self.box), self.found.portrait and self.found.portrait.box
+  for i = 1, #self.model._names do
+    if not ranges[i] then
+      chosen = chosen or {}
+      if not chosen.lower then
+        chosen.lower, chosen.upper = require "allee.equilibria.box"(self.model, self.box)
+      end
+      local lower = self.populations and chosen.upper[i] > 0 and math.max(0, chosen.lower[i]) or chosen.lower[i]
+      ranges[i] = { lower, chosen.upper[i] }
+    end
+  end
+  return ranges
+end
+
+--- The model's start, or else a state well inside the box.
+---@return number[]
+function Study:start()
+  return self.model._definition.start or lists.map(self:ranges(), function(range, i)
+    return range[1] + (range[2] - range[1]) * (i % 2 == 1 and 0.6 or 0.3)
+  end)
+end
+
+--- The basins of the model, or of one with other parameters, at the centres of equal cells that fill the box.
+---@param model Model
+---@param cells integer about how many in all
+---@return table
+function Study:basins(model, cells)
+  local axes, count = {}, math.min(2, #model._names)
+  local across = count == 1 and cells // 8 or math.floor(math.sqrt(cells))
+  for i, range in ipairs(table.move(self:ranges(), 1, count, 1, {})) do
+    local half = (range[2] - range[1]) / across / 2
+    axes[i] = { model._names[i], range[1] + half, range[2] - half, across }
+  end
+  return model:basins(axes, { start = self:start() })
+end
+
+return Study
