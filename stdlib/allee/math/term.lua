@@ -50,7 +50,7 @@ end
 ---@param value number
 ---@return Term
 function term.number(value)
-  local size = term.new("number", math.abs(value + 0.0))
+  local size = math.abs(value) == 1 and term.ONE or term.new("number", math.abs(value + 0.0))
   return value < 0 and term.negative(size) or size
 end
 

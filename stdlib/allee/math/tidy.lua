@@ -3,7 +3,7 @@
 local lists = require "allee.util.lists"
 local term = require "allee.math.term"
 
-local MOST_MONOMIALS = 48
+local MOST_MONOMIALS = 24
 local LARGEST_TERM = 200
 local LARGEST_EXPANDED_POWER = 3
 local CANCELLED = 1e-14 -- a coefficient that shrinks by this factor in a sum is rounding error
@@ -16,6 +16,9 @@ local CANCELLED = 1e-14 -- a coefficient that shrinks by this factor in a sum is
 
 local tidy
 
+--- What `tidy` gave for the terms that are still in use.
+local known = setmetatable({}, { __mode = "k" })
+
 local RANKS = { parameter = 1, time = 2, variable = 3 }
 
 ---@param a Monomial
@@ -24,7 +27,7 @@ local RANKS = { parameter = 1, time = 2, variable = 3 }
 ---@return Monomial
 local function times(a, b, sign)
   local coefficient = sign == -1 and a.coefficient / b.coefficient or a.coefficient * b.coefficient
-  local bases, powers = lists.copy(a.bases), lists.copy(a.powers)
+  local bases, powers = table.move(a.bases, 1, #a.bases, 1, {}), lists.copy(a.powers)
   for _, base in ipairs(b.bases) do
     bases[#bases + 1] = not powers[base] and base or nil
     powers[base] = (powers[base] or 0) + (sign or 1) * b.powers[base]
@@ -62,9 +65,10 @@ local function collected(monomials)
   for _, monomial in ipairs(monomials) do
     local key = {}
     for base, power in pairs(monomial.powers) do
-      key[base.id .. "^" .. ("%.0f"):format(power)] = power ~= 0 or nil
+      key[#key + 1] = power ~= 0 and ("%d^%a"):format(base.id, power) or nil
     end
-    key = table.concat(lists.keys(key), " ")
+    table.sort(key)
+    key = table.concat(key, " ")
     if by_key[key] then
       local total = by_key[key].coefficient + monomial.coefficient
       by_key[key].coefficient = math.abs(total) <= CANCELLED * math.abs(monomial.coefficient) and 0 or total
@@ -102,8 +106,9 @@ local function expanded(a)
         return nil
       end
       for _, monomial in ipairs(sum) do
+        local rest = times(monomial, monomial_of(base), -1)
         for _, part in ipairs(parts) do
-          products[#products + 1] = times(times(monomial, monomial_of(base), -1), part)
+          products[#products + 1] = times(rest, part)
         end
       end
       sum = collected(products)
@@ -120,8 +125,10 @@ local function written(monomial, last)
   local above, below = { term.number(monomial.coefficient) }, {}
   for rank = 1, 4 do
     for _, base in ipairs(monomial.bases) do
-      local power = (RANKS[base.kind] or 4) == rank and monomial.powers[base] or 0
-      table.insert(power > 0 and above or below, term.power(base, term.number(math.abs(power))))
+      local power = monomial.powers[base]
+      if power ~= 0 and (RANKS[base.kind] or 4) == rank then
+        table.insert(power > 0 and above or below, term.power(base, term.number(math.abs(power))))
+      end
     end
   end
   above[#above + 1] = last
@@ -167,8 +174,8 @@ end
 ---@param a Term
 ---@return Term
 function tidy(a)
-  if a.size > LARGEST_TERM then
-    return a
+  if known[a] or #a == 0 or a.size > LARGEST_TERM then
+    return known[a] or a
   end
   local best = a
   for _, monomials in ipairs { collected(lists.map(term.operands(a, "sum"), monomial_of)), expanded(a) } do
@@ -176,6 +183,7 @@ function tidy(a)
       best = (form.size < best.size or form.size == best.size and best == a) and form or best
     end
   end
+  known[a] = best
   return best
 end
 

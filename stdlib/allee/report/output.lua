@@ -11,6 +11,7 @@ local page = require "allee.page"
 local output = {}
 
 local WIDTH = 100
+local LARGEST_JACOBIAN = 8 -- in the LaTeX beside the page
 
 --- The settings of a report and of each of its results, for its provenance.
 ---@param study Study
@@ -145,7 +146,7 @@ function output.page(report, file)
     return section_of(report, section, stem_of)
   end)
   local _, typeset, latex = errors.collect_warnings(function()
-    return errors.try(report._model.latex, report._model)
+    return errors.try(report._model.latex, report._model, { jacobian = #report._model._names <= LARGEST_JACOBIAN })
   end)
   if typeset then
     files.write(folder .. "/equations.tex", latex)

@@ -7,7 +7,7 @@ local special = require "allee.continuation.results.special"
 local words = require "allee.report.words"
 
 local MOST_ROWS, DIGITS = 40, 9
-local ORBIT_DIAGRAM_VALUES = { map = 400, flow = 160 }
+local ORBIT_DIAGRAM = { map = { values = 320, keep = 64 }, flow = { values = 160, keep = 32 } }
 
 -- What happens at each kind of point. A second sentence is for the subcritical case; %s is what it happens to.
 local MEANINGS = {
@@ -113,9 +113,10 @@ return function(study, section, varied)
   end)
   if needs_orbit_diagram(study, name) then
     section:attempt("the orbit diagram in " .. name, function()
-      local axis = { name, varied.range[1], varied.range[2], ORBIT_DIAGRAM_VALUES[model.kind] or ORBIT_DIAGRAM_VALUES.flow }
-      local caption = ("Where the orbit from %s settles, for each value of %s."):format(describe.point(study:start(), 4), name)
-      section:figure("orbits-" .. name, caption, model:orbit_diagram(axis, { start = study:start() }))
+      local size, start = ORBIT_DIAGRAM[model.kind] or ORBIT_DIAGRAM.flow, study:start()
+      local axis = { name, varied.range[1], varied.range[2], size.values }
+      local caption = ("Where the orbit from %s settles, for each value of %s."):format(describe.point(start, 4), name)
+      section:figure("orbits-" .. name, caption, model:orbit_diagram(axis, { start = start, keep = size.keep }))
     end)
   end
 end

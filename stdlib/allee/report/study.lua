@@ -13,6 +13,7 @@ local verify = require "allee.model.verify"
 ---@field vary { name: string, range: number[] }[]
 ---@field found table the public fields of the report
 ---@field summary string[] a sentence for each main finding
+---@field chosen? { lower: number[], upper: number[] } for the variables that have no range
 ---@field traced? boolean
 ---@field populations? boolean no variable can change sign
 ---@field forced? boolean the equations depend on the time
@@ -46,13 +47,15 @@ end
 --- The range of each variable: as given, or else as the portrait chose it.
 ---@return table<integer, number[]>
 function Study:ranges()
-  local ranges, chosen = states.ranges(self.model, self.box), self.found.portrait and self.found.portrait.box
+  local ranges = states.ranges(self.model, self.box)
   for i = 1, #self.model._names do
     if not ranges[i] then
-      chosen = chosen or {}
-      if not chosen.lower then
-        chosen.lower, chosen.upper = require "allee.equilibria.box"(self.model, self.box)
+      self.chosen = self.chosen or self.found.portrait and self.found.portrait.box
+      if not self.chosen then
+        local lower, upper = require "allee.equilibria.box"(self.model, self.box)
+        self.chosen = { lower = lower, upper = upper }
       end
+      local chosen = self.chosen
       local lower = self.populations and chosen.upper[i] > 0 and math.max(0, chosen.lower[i]) or chosen.lower[i]
       ranges[i] = { lower, chosen.upper[i] }
     end
@@ -68,18 +71,16 @@ function Study:start()
   end)
 end
 
---- The basins of the model, or of one with other parameters, at the centres of equal cells that fill the box.
+--- The basins of the model, or of one with other parameters, over the box.
 ---@param model Model
----@param cells integer about how many in all
+---@param cells integer about how many in the plane; a line gets fewer
 ---@return table
 function Study:basins(model, cells)
-  local axes, count = {}, math.min(2, #model._names)
-  local across = count == 1 and cells // 8 or math.floor(math.sqrt(cells))
-  for i, range in ipairs(table.move(self:ranges(), 1, count, 1, {})) do
-    local half = (range[2] - range[1]) / across / 2
-    axes[i] = { model._names[i], range[1] + half, range[2] - half, across }
+  local box, across = {}, #model._names == 1 and cells // 8 or math.floor(math.sqrt(cells))
+  for i, range in ipairs(self:ranges()) do
+    box[model._names[i]] = range
   end
-  return model:basins(axes, { start = self:start() })
+  return model:basins { box = box, cells = across, start = self:start() }
 end
 
 return Study
