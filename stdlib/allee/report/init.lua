@@ -1,6 +1,7 @@
 --- Makes a report: runs each part that applies to a model, whatever becomes of the others.
 local Section = require "allee.report.section"
 local Study = require "allee.report.study"
+local errors = require "allee.util.errors"
 local lists = require "allee.util.lists"
 local local_parts = require "allee.report.local_parts"
 local orbit_parts = require "allee.report.orbit_parts"
@@ -19,7 +20,7 @@ local new_report = result.class("report", {
   text = output.text,
   page = output.page,
   figure = function(self)
-    return result.figure(self.portrait or self.run or require("allee.util.errors").raise "this report has no picture")
+    return result.figure(self.portrait or self.run or errors.raise "this report has no picture")
   end,
   table = function(self)
     local rows = lists.map(self.summary, function(sentence)
@@ -37,7 +38,7 @@ local function plan(study)
   local count, impulsive = #model._names, model.kind == "impulsive"
   local surveyed = not study.irregular and count <= MOST_SURVEYED
   return {
-    { steady and study.populations and count <= MOST_POPULATIONS, "allee", "the Allee effects", local_parts.allee_effects },
+    { steady and next(study.living) and count <= MOST_POPULATIONS, "allee", "the Allee effects", local_parts.allee_effects },
     { steady, "equilibria", "the list of equilibria", local_parts.equilibria },
     { steady and study.switches and count <= MOST_SURVEYED, "sliding", "the sliding structure", local_parts.sliding },
     { true, "orbits", "the phase portrait", orbit_parts.portrait },
@@ -65,9 +66,6 @@ return function(model, opts)
     sections[i] = Section.new(entry[2], failures)
     named[entry[1]] = sections[i]
   end
-  named.model:attempt("the model's graph", function()
-    study:classify()
-  end)
   local_parts.model(study, named.model)
   for _, part in ipairs(plan(study)) do
     named[part[2]]:attempt(part[3], function()

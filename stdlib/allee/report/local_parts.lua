@@ -7,7 +7,8 @@ local words = require "allee.report.words"
 
 local parts = {}
 
-local MOST_EQUATIONS, MOST_PARAMETERS, MOST_ROWS, MOST_COLUMNS = 16, 120, 40, 6
+local MOST_EQUATIONS, MOST_PARAMETERS, MOST_COLUMNS = 16, 120, 6
+local MOST_ROWS, MOST_WIDE_ROWS = 30, 10 -- a longer list of equilibria is cut, with the stable ones first
 local LARGEST_JACOBIAN = 4
 local PARAMETERS_IN_A_ROW = 6
 
@@ -36,13 +37,11 @@ local function effect_words(effect, name)
   local capacity = effect.capacity and format.number(effect.capacity)
   local threshold = effect.threshold and format.number(effect.threshold)
   if not effect.viable then
-    return name .. " declines at every density"
-  elseif effect.kind == "strong" and threshold then
-    local above = capacity and "tends to " .. capacity or "grows without bound"
-    return ("%s has a strong Allee effect: below %s it dies out, and just above that it %s"):format(name, threshold, above)
+    return name .. " grows at no density"
   end
   local kind = effect.kind == "absent" and "no Allee effect" or ("a %s Allee effect"):format(effect.kind)
-  return ("%s has %s%s"):format(name, kind, capacity and ", and a carrying capacity of " .. capacity or "")
+  local below = effect.kind == "strong" and threshold and ": it dies out from below a density of " .. threshold
+  return ("%s has %s%s%s"):format(name, kind, below or "", capacity and ". Its carrying capacity is " .. capacity or "")
 end
 
 ---@param study Study
@@ -54,7 +53,7 @@ function parts.allee_effects(study, section)
   study.found.allee_effects = found
   for _, name in ipairs(model._names) do
     found[name] = section:attempt("the Allee effect in " .. name, function()
-      return model:allee_effect(name)
+      return study.living[name] and model:allee_effect(name)
     end)
     local effect = found[name]
     if effect then
@@ -100,7 +99,11 @@ local function tabulate(section, found, names, is_map)
   local header = lists.map(table.move(names, 1, shown, 1, {}), function(name)
     return { name = name }
   end)
-  local rows = lists.map(found, function(point)
+  local most, stable, others = shown < #names and MOST_WIDE_ROWS or MOST_ROWS, {}, {}
+  for _, point in ipairs(found) do
+    table.insert(point.stable and #found > most and stable or others, point)
+  end
+  local rows = lists.map(lists.extend(stable, others), function(point)
     local stability = point.role == "virtual" and { badge = "virtual", tone = "plain" }
       or point.stable and { badge = "stable", tone = "good" }
       or (point.type == "center" or point.type == "degenerate") and { badge = "not shown stable", tone = "warn" }
@@ -110,7 +113,7 @@ local function tabulate(section, found, names, is_map)
     return lists.extend(table.move(point.state, 1, shown, 1, {}), { point.type, stability, words.spectrum(point.eigenvalues), remark })
   end)
   lists.extend(header, { "type", "stability", is_map and "multipliers" or "eigenvalues", remarked and "remarks" or "" })
-  section:table(header, rows, MOST_ROWS)
+  section:table(header, rows, most)
   if shown < #names and #rows > 0 then
     section:say("The table shows the first %d of the %d variables; the data beside the page have all.", shown, #names)
   end

@@ -25,7 +25,9 @@ function parts.portrait(study, section)
     or "The phase line."
   section:figure("portrait", caption, found)
   for _, note in ipairs(found.notes) do
-    section:note(note, "plain")
+    if not (study.found.equilibria and note:find "not proved complete") then
+      section:note(note, "plain")
+    end
   end
 end
 
@@ -104,6 +106,18 @@ function parts.basins(study, section)
   section:figure("basins", "Where each start ends.", found)
 end
 
+--- Tells whether a cycle is more than a point at rest, which in a pulsed or forced model also has a period.
+---@param found table
+---@return boolean
+local function moves(found)
+  for i, least in ipairs(found.min) do
+    if least < found.max[i] then
+      return true
+    end
+  end
+  return false
+end
+
 --- The cycles of the portrait, and any others that the basins have met.
 ---@param study Study
 ---@return table[]
@@ -116,7 +130,7 @@ local function gather_cycles(study)
     end
     found[#found + 1] = new or nil
   end
-  return found
+  return lists.filter(found, moves)
 end
 
 ---@param study Study

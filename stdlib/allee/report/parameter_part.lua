@@ -7,12 +7,13 @@ local special = require "allee.continuation.results.special"
 local words = require "allee.report.words"
 
 local MOST_ROWS, DIGITS = 40, 9
+local LAST_DOUBLED = 4 -- the order at whose flip `bifurcations` leaves a cascade
 local ORBIT_DIAGRAM = { map = { values = 320, keep = 64 }, flow = { values = 160, keep = 32 } }
 
 -- What happens at each kind of point. A second sentence is for the subcritical case; %s is what it happens to.
 local MEANINGS = {
   fold = { "Two %s meet and vanish; if one was stable, the state jumps." },
-  transcritical = { "Two %s pass through each other, and one eigenvalue changes sides on each." },
+  transcritical = { "Two %s pass through each other; if one was stable, they exchange stability." },
   pitchfork = { "A pair of %s branches off gradually.", "A pair of unstable %s closes in on a third." },
   hopf = {
     "Oscillations set in gently: a cycle grows from the equilibrium.",
@@ -37,6 +38,9 @@ local function meaning(point)
   local sentence = undecided and "Whether the change is gentle or abrupt is undecided."
     or sentences[point.supercritical == false and 2 or 1]
     or sentences[1]
+  if point.kind == "flip" and (point.order or 1) >= LAST_DOUBLED then
+    sentence = sentence .. " Later doublings are not followed."
+  end
   return (sentence:gsub("%%s", point.of == "cycle" and "cycles" or "equilibria"))
 end
 
@@ -105,6 +109,9 @@ return function(study, section, varied)
     found.bifurcations[name] = diagram
     tell_regimes(study, section, diagram)
     tabulate_thresholds(section, diagram)
+    for _, ending in ipairs(regimes.loose_ends(diagram)) do
+      section:note(("a stable branch ends at %s = %s: %s"):format(name, format.number(ending.value), ending.message))
+    end
     for _, note in ipairs(diagram.notes) do
       section:note(note)
     end

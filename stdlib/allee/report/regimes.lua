@@ -10,6 +10,9 @@ local APART = 1e-7 -- of the range; thresholds nearer than this are one
 local MOST_PROBES, PROBE_CELLS = 6, 12 * 12
 local ZERO = 1e-9 -- of the box; less than this is nothing
 
+-- The ends of a branch that need no comment.
+local EXPLAINED = { range = true, closed = true, homoclinic = true, heteroclinic = true }
+
 ---@class Regime
 ---@field from number
 ---@field to number
@@ -17,19 +20,31 @@ local ZERO = 1e-9 -- of the box; less than this is nothing
 ---@field words string
 ---@field probe? { value: number, more: Fate[], escaped: boolean } what orbits show at one value, besides those
 
+--- Where stable branches end inside the range without a special point.
+---@param diagram table
+---@return { value: number, message: string }[]
+function regimes.loose_ends(diagram)
+  local found = {}
+  for _, branch in ipairs(diagram.branches) do
+    for i, point in ipairs { branch.points[1], branch.points[#branch.points] } do
+      local ending = branch.ends[i]
+      local loose = not point.special and not EXPLAINED[ending.reason]
+      if loose and point.stable and point.role ~= "virtual" then
+        found[#found + 1] = { value = point.value, message = ending.message or ending.reason }
+      end
+    end
+  end
+  return found
+end
+
 --- The values at which attractors may change: special points, and the ends of stable branches.
 ---@param diagram table
 ---@return number[] from one end of the range to the other
 local function thresholds(diagram)
   local lo, hi = diagram.range[1], diagram.range[2]
   local values, kept = {}, { lo }
-  for _, point in ipairs(diagram.special) do
+  for _, point in ipairs(lists.extend(regimes.loose_ends(diagram), diagram.special)) do
     values[#values + 1] = point.value
-  end
-  for _, branch in ipairs(diagram.branches) do
-    for _, point in ipairs { branch.points[1], branch.points[#branch.points] } do
-      values[#values + 1] = point.stable and not point.special and point.role ~= "virtual" and point.value or nil
-    end
   end
   table.sort(values)
   for _, value in ipairs(values) do

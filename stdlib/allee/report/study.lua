@@ -14,34 +14,44 @@ local verify = require "allee.model.verify"
 ---@field found table the public fields of the report
 ---@field summary string[] a sentence for each main finding
 ---@field chosen? { lower: number[], upper: number[] } for the variables that have no range
----@field traced? boolean
----@field populations? boolean no variable can change sign
----@field forced? boolean the equations depend on the time
----@field irregular? boolean they or the impulses do so with no period
----@field switches? boolean orbits might slide
+---@field traced boolean
+---@field living table<string, true> the variables that are populations
+---@field populations boolean all are
+---@field forced boolean the equations depend on the time
+---@field irregular boolean they or the impulses do so with no period
+---@field switches boolean orbits might slide
 local Study = {}
 Study.__index = Study
 
+--- Which variables are populations: those that cannot change sign, or all if each has a range from zero.
+---@param model Model
+---@param compiled Compiled
+---@param box? table
+---@return table<string, true>
+local function living_variables(model, compiled, box)
+  local living, start, ranges, all = {}, model._definition.start or {}, states.ranges(model, box), true
+  for i in ipairs(model._names) do
+    all = all and ranges[i] ~= nil and ranges[i][1] == 0
+  end
+  for i, name in ipairs(model._names) do
+    local keeps_sign = compiled.traced and factors.quotient(compiled.graph, compiled.field[i], compiled.variables[i])
+    living[name] = (model.positive or all or keeps_sign and (start[i] or 0) >= 0) and true or nil
+  end
+  return living
+end
+
+--- Finds out what sort of model it is, and so which parts apply. A model that cannot be run at all is an error.
 ---@param model Model
 ---@param opts { box?: table, vary: table[] }
 ---@return Study
 function Study.new(model, opts)
-  return setmetatable({ model = model, box = opts.box, vary = opts.vary, found = {}, summary = {} }, Study)
-end
-
---- Finds out what sort of model it is, and so which parts apply.
-function Study:classify()
-  local model, compiled = self.model, compile(self.model)
-  local period = forcing.period(model, compiled)
-  self.traced, self.irregular, self.populations = compiled.traced, period == false, true
-  self.forced = period ~= nil
-    and surfaces.depends(compiled, compiled.field, compiled.inputs[#compiled.inputs], verify.general_point(model, 1))
+  local self, compiled = { model = model, box = opts.box, vary = opts.vary, found = {}, summary = {} }, compile(model)
+  local period, time = forcing.period(model, compiled), compiled.inputs[#compiled.inputs]
+  self.traced, self.irregular, self.living = compiled.traced, period == false, living_variables(model, compiled, opts.box)
+  self.populations = #lists.keys(self.living) == #model._names
+  self.forced = period ~= nil and surfaces.depends(compiled, compiled.field, time, verify.general_point(model, 1))
   self.switches = model.kind == "filippov" or model.kind ~= "map" and #surfaces.discontinuous(compiled) > 0
-  local start = model._definition.start or {}
-  for i, rate in ipairs(model.positive and {} or compiled.field) do
-    local invariant = compiled.traced and factors.quotient(compiled.graph, rate, compiled.variables[i])
-    self.populations = self.populations and invariant and (start[i] or 0) >= 0 or false
-  end
+  return setmetatable(self, Study)
 end
 
 --- The range of each variable: as given, or else as the portrait chose it.
@@ -56,7 +66,7 @@ function Study:ranges()
         self.chosen = { lower = lower, upper = upper }
       end
       local chosen = self.chosen
-      local lower = self.populations and chosen.upper[i] > 0 and math.max(0, chosen.lower[i]) or chosen.lower[i]
+      local lower = self.living[self.model._names[i]] and chosen.upper[i] > 0 and math.max(0, chosen.lower[i]) or chosen.lower[i]
       ranges[i] = { lower, chosen.upper[i] }
     end
   end

@@ -48,16 +48,18 @@ local NOUNS = {
 ---@return string
 function words.fate(study, fate, count)
   local names, nouns = study.model._names, NOUNS[fate.kind]
-  if #fate.extinct == #names then
-    return not study.populations and "rest at the origin" or #names > 1 and "total extinction" or "extinction"
+  local extinct = lists.filter(fate.extinct, function(name)
+    return study.living[name]
+  end)
+  if #extinct == #names then
+    return #names > 1 and "total extinction" or "extinction"
   end
   local text = (count or 1) > 1 and "one of " .. words.count(count, nouns[2], nouns[2]) or nouns[1]
   if fate.kind == "cycle" and fate.order and (fate.order > 1 or study.model.kind == "impulsive") then
     text = text .. (study.model.kind == "map" and " of period " or " of order ") .. fate.order
   end
-  if #fate.extinct > 0 then
-    local absent = words.list(fate.extinct)
-    return study.populations and text .. " without " .. absent or ("%s with %s at zero"):format(text, absent)
+  if #extinct > 0 then
+    return text .. " without " .. words.list(extinct)
   end
   return study.populations and #names > 1 and ("coexistence %s %s"):format(nouns[3], text) or text
 end
