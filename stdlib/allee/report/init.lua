@@ -37,12 +37,13 @@ local function plan(study)
   local model, steady = study.model, not study.forced
   local count, impulsive = #model._names, model.kind == "impulsive"
   local surveyed = not study.irregular and count <= MOST_SURVEYED
+  local has_populations = next(study.living) and count <= MOST_POPULATIONS
   return {
-    { steady and next(study.living) and count <= MOST_POPULATIONS, "allee", "the Allee effects", local_parts.allee_effects },
+    { steady and has_populations, "allee", "the Allee effects", local_parts.allee_effects },
     { steady, "equilibria", "the list of equilibria", local_parts.equilibria },
     { steady and study.switches and count <= MOST_SURVEYED, "sliding", "the sliding structure", local_parts.sliding },
-    { true, "orbits", "the phase portrait", orbit_parts.portrait },
-    { true, "orbits", "the orbit", orbit_parts.run },
+    { true, "portrait", "the phase portrait", orbit_parts.portrait },
+    { true, "run", "the orbit", orbit_parts.run },
     { surveyed, "basins", "the map of basins", orbit_parts.basins },
     { true, "cycles", "the list of cycles", orbit_parts.cycles },
     { impulsive and count <= 2 and study.traced, "cycles", "the return map", orbit_parts.return_map },
@@ -60,7 +61,8 @@ return function(model, opts)
     { "equilibria", model.kind == "map" and "Fixed points" or "Equilibria" },
     { "sliding", "Sliding" },
     { "cycles", "Cycles" },
-    { "orbits", "Phase portrait" },
+    { "portrait", "Phase portrait" },
+    { "run", "An orbit in time" },
     { "basins", "Basins" },
   } do
     sections[i] = Section.new(entry[2], failures)

@@ -79,10 +79,11 @@ end
 ---@return Content
 local function marked(phrase)
   if type(phrase) ~= "table" then
-    return type(phrase) == "string" and phrase:gsub("^%-(%d)", "−%1"):gsub("([ (])%-(%d)", "%1−%2") or marked(format.number(phrase))
+    return (format.value(phrase):gsub("^%-(%d)", "−%1"):gsub("([ (])%-(%d)", "%1−%2"))
   end
   return phrase.name and mathml.name(phrase.name)
     or phrase.badge and page.badge(phrase.badge, phrase.tone)
+    or phrase.unbroken and html.tag("span", { lists.map(phrase, marked), style = "white-space: nowrap" })
     or lists.map(phrase, marked)
 end
 
@@ -119,14 +120,14 @@ local function section_of(report, section, stem_of)
       content[#content + 1] = item.tone and page.note(item.words, item.tone) or html.tag("p", { marked(item.words) })
     end
   end
-  return page.section(section.title, { content, figures[1] ~= nil and page.gallery(figures) })
+  return page.section(section.title, { content, #figures > 1 and page.gallery(figures) or figures })
 end
 
 --- Writes the page, and beside it a folder of the same name with each picture, its numbers, and the LaTeX.
 ---@param report table
 ---@param file string
 function output.page(report, file)
-  local folder, taken = file:gsub("%.[^.]*$", ""), {}
+  local folder, model, taken = file:gsub("%.[^.]*$", ""), report._model, {}
   folder = folder:find "[^/.]$" and folder or folder .. "report"
   files.make_folder(folder)
   ---@param name string may hold any of the user's text
@@ -146,14 +147,14 @@ function output.page(report, file)
     return section_of(report, section, stem_of)
   end)
   local _, typeset, latex = errors.collect_warnings(function()
-    return errors.try(report._model.latex, report._model, { jacobian = #report._model._names <= LARGEST_JACOBIAN })
+    return errors.try(model.latex, model, { jacobian = #model._names <= LARGEST_JACOBIAN })
   end)
   if typeset then
     files.write(folder .. "/equations.tex", latex)
   end
   local summary = (report.summary[1] or failed[1]) ~= nil
     and page.section("In brief", { page.list(marked(report.summary)), failed })
-  local provenance = page.section("Provenance", page.provenance(report._model, report.provenance.settings))
+  local provenance = page.section("Provenance", page.provenance(model, report.provenance.settings))
   files.write(file, page.document(report.title, report._subtitle, { summary, sections, provenance }))
 end
 

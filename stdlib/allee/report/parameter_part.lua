@@ -8,7 +8,7 @@ local words = require "allee.report.words"
 
 local MOST_ROWS, DIGITS = 40, 9
 local LAST_DOUBLED = 4 -- the order at whose flip `bifurcations` leaves a cascade
-local ORBIT_DIAGRAM = { map = { values = 320, keep = 64 }, flow = { values = 160, keep = 32 } }
+local ORBIT_DIAGRAM = { map = { values = 320, keep = 64 }, flow = { values = 120, keep = 32, samples = 80 } }
 
 -- What happens at each kind of point. A second sentence is for the subcritical case; %s is what it happens to.
 local MEANINGS = {
@@ -55,8 +55,8 @@ end
 ---@param diagram table
 local function tabulate_thresholds(section, diagram)
   local rows = lists.map(diagram.special, function(point)
-    local number = point.l1 and "l1 = " .. format.number(point.l1) or point.coefficient and format.number(point.coefficient)
-    local value, state = format.number(point.value, DIGITS), describe.point(point.state, 4)
+    local number = point.l1 and { "l1 = " .. format.number(point.l1), unbroken = true } or point.coefficient
+    local value, state = format.number(point.value, DIGITS), { describe.point(point.state, 4), unbroken = true }
     return { value, kind_words(point), special.subject(point), state, number or "", meaning(point) }
   end)
   section:table({ { name = diagram.param }, "bifurcation", "of", "at", "coefficient", "what happens" }, rows, MOST_ROWS)
@@ -69,16 +69,14 @@ end
 local function tell_regimes(study, section, diagram)
   local name, found, changes = diagram.param, regimes.of(study, diagram), {}
   local rows = lists.map(found, function(regime, i)
-    changes[i - 1] = format.number(regime.from)
-    return { { format.number(regime.from) .. " < ", { name = name }, " < " .. format.number(regime.to) }, regime.words }
+    changes[#changes + 1] = i > 1 and format.number(regime.from) or nil
+    local range = { format.number(regime.from) .. " < ", { name = name }, " < " .. format.number(regime.to) }
+    return { lists.copy(range, { unbroken = true }), regime.words }
   end)
-  local course = #changes > 0 and ("change at %s = %s"):format(name, words.list(changes)) or "stay the same in kind"
-  local sentence = ("As %s goes from %s to %s, the stable states and cycles that were found %s."):format(
-    name,
-    format.number(diagram.range[1]),
-    format.number(diagram.range[2]),
-    course
-  )
+  local course = #changes > 0 and ("the long-run behaviour changes at %s = %s"):format(name, words.list(changes))
+    or "no stable state or cycle was found to change its kind"
+  local lo, hi = format.number(diagram.range[1]), format.number(diagram.range[2])
+  local sentence = ("As %s goes from %s to %s, %s."):format(name, lo, hi, course)
   study.found.regimes[name], study.summary[#study.summary + 1] = found, sentence
   section:say("%s", sentence)
   section:table({ "regime", "in the long run" }, rows, MOST_ROWS)
@@ -115,7 +113,7 @@ return function(study, section, varied)
     for _, note in ipairs(diagram.notes) do
       section:note(note)
     end
-    local caption = "Bifurcations in %s. Stable branches are solid and unstable ones dashed; a cycle shows as its range."
+    local caption = "Bifurcations in %s. Stable branches are solid, unstable ones dashed; a cycle shows as its range."
     return diagram.branches[1] and section:figure("bifurcations-" .. name, caption:format(name), diagram)
   end)
   if needs_orbit_diagram(study, name) then
@@ -123,7 +121,8 @@ return function(study, section, varied)
       local size, start = ORBIT_DIAGRAM[model.kind] or ORBIT_DIAGRAM.flow, study:start()
       local axis = { name, varied.range[1], varied.range[2], size.values }
       local caption = ("Where the orbit from %s settles, for each value of %s."):format(describe.point(start, 4), name)
-      section:figure("orbits-" .. name, caption, model:orbit_diagram(axis, { start = start, keep = size.keep }))
+      local opts = { start = start, keep = size.keep, transient = size.samples, lyapunov = size.samples }
+      section:figure("orbits-" .. name, caption, model:orbit_diagram(axis, opts))
     end)
   end
 end

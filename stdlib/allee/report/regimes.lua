@@ -7,6 +7,7 @@ local words = require "allee.report.words"
 local regimes = {}
 
 local APART = 1e-7 -- of the range; thresholds nearer than this are one
+local SHORT_OF = 1e-4 -- a branch that ends this near a threshold is taken to end there
 local MOST_PROBES, PROBE_CELLS = 6, 12 * 12
 local ZERO = 1e-9 -- of the box; less than this is nothing
 
@@ -43,8 +44,14 @@ end
 local function thresholds(diagram)
   local lo, hi = diagram.range[1], diagram.range[2]
   local values, kept = {}, { lo }
-  for _, point in ipairs(lists.extend(regimes.loose_ends(diagram), diagram.special)) do
+  for _, point in ipairs(diagram.special) do
     values[#values + 1] = point.value
+  end
+  for _, ending in ipairs(regimes.loose_ends(diagram)) do
+    local near = lists.filter(values, function(value)
+      return math.abs(value - ending.value) < SHORT_OF * (hi - lo)
+    end)
+    values[#values + 1] = #near == 0 and ending.value or nil
   end
   table.sort(values)
   for _, value in ipairs(values) do

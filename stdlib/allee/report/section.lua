@@ -2,7 +2,8 @@
 local errors = require "allee.util.errors"
 local result = require "allee.result"
 
---- A cell or a sentence may be { name = flat }, { badge = word, tone = tone }, or a list of such pieces and strings.
+--- A cell or a sentence may be { name = flat }, { badge = word, tone = tone }, or a list of such pieces and strings,
+--- which is kept on one line if it has `unbroken`.
 ---@alias Phrase string|number|table
 
 ---@class ReportItem

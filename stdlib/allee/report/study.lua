@@ -7,6 +7,8 @@ local states = require "allee.model.states"
 local surfaces = require "allee.filippov.surfaces"
 local verify = require "allee.model.verify"
 
+local CALLBACK_TOL = 1e-6
+
 ---@class Study
 ---@field model Model
 ---@field box? table as the user gave it
@@ -90,7 +92,7 @@ function Study:basins(model, cells)
   for i, range in ipairs(self:ranges()) do
     box[model._names[i]] = range
   end
-  return model:basins { box = box, cells = across, start = self:start() }
+  return model:basins { box = box, cells = across, start = self:start(), tol = not self.traced and CALLBACK_TOL or nil }
 end
 
 return Study
