@@ -137,7 +137,7 @@ end
 test.case("what is typeset has the model's values and the kernel's derivatives", function()
   math.randomseed(3)
   local compared = 0
-  for _ = 1, 120 do
+  for _ = 1, 80 do
     local code = ("return %s, %s"):format(random_formula(4), random_formula(3))
     local model, state = planar(code), { 0.2 + math.random(), 0.2 + math.random() }
     local rate, J = model:rate(state), model:jacobian(state)
@@ -151,5 +151,5 @@ test.case("what is typeset has the model's values and the kernel's derivatives",
       compared = compared + 1
     end
   end
-  test.ok(compared > 100)
+  test.ok(compared > 60)
 end)

@@ -70,7 +70,8 @@ end
 function RULES.power(a, d)
   local value = term.value(a[2])
   local lower = value and term.number(value - 1) or tidy(term.sum { a[2], term.number(-1) })
-  return term.sum { term.product { a[2], term.power(a[1], lower), d[1] }, term.product { a, term.call("ln", a[1]), d[2] } }
+  local by_base = term.product { a[2], term.power(a[1], lower), d[1] }
+  return term.sum { by_base, term.product { a, term.call("ln", a[1]), d[2] } }
 end
 
 function RULES.cases(a, d)

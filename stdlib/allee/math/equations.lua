@@ -84,7 +84,8 @@ local function occasion(rule, terms)
   for i = 1, math.min(#rule.times, MOST_TIMES_LISTED) do
     lists.extend(words, { i > 1 and ", " or "", term.number(rule.times[i]) })
   end
-  words[#words + 1] = #rule.times > MOST_TIMES_LISTED and (" and %d more"):format(#rule.times - MOST_TIMES_LISTED) or nil
+  local unlisted = #rule.times - MOST_TIMES_LISTED
+  words[#words + 1] = unlisted > 0 and (" and %d more"):format(unlisted) or nil
   return words
 end
 

@@ -77,7 +77,8 @@ function marks.root(inside)
 end
 
 function marks.fence(shape, inside, tall)
-  return marks.row { (tall and "\\left" or "") .. FENCES[shape][1], inside, (tall and "\\right" or "") .. FENCES[shape][2] }
+  local open, close = table.unpack(FENCES[shape])
+  return marks.row { tall and "\\left" .. open or open, inside, tall and "\\right" .. close or close }
 end
 
 function marks.grid(shape, rows)

@@ -25,8 +25,8 @@ end
 function RULES.SUB(read, a, b)
   local left, right = read(a), read(b)
   for _, factor in ipairs(term.operands(right, "product")) do
-    local quotient = factor.value == "floor" and factor.kind == "call" and factor[1]
-    if quotient and quotient.kind == "ratio" and quotient[1] == left and right == term.product { factor, quotient[2] } then
+    local quotient = factor.value == "floor" and factor[1] and factor[1].kind == "ratio" and factor[1]
+    if quotient and quotient[1] == left and right == term.product { factor, quotient[2] } then
       return term.call("mod", left, quotient[2])
     end
   end

@@ -9,9 +9,9 @@ local LONGEST_PLAIN = 7 -- characters in a number that is not suspected of being
 
 --- Greek letters by name, and their names by letter.
 symbols.GREEK, symbols.GREEK_NAMES = {}, {}
-for name, letter in ([[alpha α beta β gamma γ delta δ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ lambda λ mu μ nu ν
-  xi ξ pi π rho ρ sigma σ tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π
-  Sigma Σ Upsilon Υ Phi Φ Psi Ψ Omega Ω]]):gmatch "([A-Za-z]+) ([\x80-\xFF]+)" do
+for name, letter in ([[alpha α beta β gamma γ delta δ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ lambda λ mu μ
+  nu ν xi ξ pi π rho ρ sigma σ tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ
+  Lambda Λ Xi Ξ Pi Π Sigma Σ Upsilon Υ Phi Φ Psi Ψ Omega Ω]]):gmatch "([A-Za-z]+) ([\x80-\xFF]+)" do
   symbols.GREEK[name], symbols.GREEK_NAMES[letter] = letter, name
 end
 symbols.GREEK.epsilon, symbols.GREEK.eps = "ε", "ε"

@@ -4,10 +4,10 @@ local lists = require "allee.util.lists"
 
 local term = {}
 
---- The operands are the list part. A "cases" holds a condition and a value for each case; a "relation" is a
---- condition or an equation.
+--- The operands are the list part. A "cases" holds a relation, the value where that holds, and the value elsewhere.
 ---@class Term
----@field kind "number"|"variable"|"parameter"|"time"|"name"|"negative"|"sum"|"product"|"ratio"|"power"|"call"|"cases"|"relation"
+---@field kind string number, variable, parameter, time, name; negative, sum, product, ratio, power, call, cases,
+---  relation
 ---@field value? number|string a number, which is never negative; a name; a function; a relation's sign
 ---@field id integer
 ---@field size number about how many signs it takes to write
@@ -91,7 +91,10 @@ end
 ---@param exponent Term
 ---@return Term
 function term.power(base, exponent)
-  return exponent == term.ZERO and term.ONE or exponent == term.ONE and base or term.new("power", nil, { base, exponent })
+  if exponent == term.ZERO then
+    return term.ONE
+  end
+  return exponent == term.ONE and base or term.new("power", nil, { base, exponent })
 end
 
 --- A term as a base and a whole exponent, which may be 1.

@@ -20,7 +20,9 @@ function parts.model(study, section)
     for _, block in ipairs(equations.of(model, #model._names <= LARGEST_JACOBIAN)) do
       local shown = table.move(block, 1, math.min(#block, MOST_EQUATIONS), 1, { lead = block.lead })
       section[#section + 1] = { block = shown }
-      section[#section + 1] = #block > #shown and { block = { lead = { ("… and %d more."):format(#block - #shown) } } } or nil
+      if #block > #shown then
+        section[#section + 1] = { block = { lead = { ("… and %d more."):format(#block - #shown) } } }
+      end
     end
   end)
   for i, name in ipairs(model._param_names) do
@@ -48,8 +50,10 @@ end
 ---@param section ReportSection
 function parts.allee_effects(study, section)
   local model, found = study.model, {}
-  local setting = (#model._names > 1 and "On its own" or "") .. (model.kind == "impulsive" and " between impulses" or "")
-  setting = setting == "" and "The population " or setting:gsub("^ b", "B") .. ", "
+  local setting = #model._names > 1 and "On its own, " or "The population "
+  if model.kind == "impulsive" then
+    setting = #model._names > 1 and "On its own and between impulses, " or "Between impulses, "
+  end
   study.found.allee_effects = found
   for _, name in ipairs(model._names) do
     found[name] = section:attempt("the Allee effect in " .. name, function()
@@ -74,7 +78,7 @@ local function remarks(point, method)
   local found = { point.role and point.role .. (point.side and ", " .. point.side .. " the switch" or "") }
   found[#found + 1] = point.sliding and ("on the %s segment"):format(point.sliding)
   found[#found + 1] = point.l1 and "l1 = " .. format.number(point.l1)
-    or point.order and ("leading term of order %d, coefficient %s"):format(point.order, format.number(point.coefficient))
+    or point.order and ("leading term of order %d: %s"):format(point.order, format.number(point.coefficient))
   found[#found + 1] = point.reason
   found[#found + 1] = not point.proven and method ~= "sampled" and "not proved" or nil
   return table.concat(found, "; ")
@@ -110,7 +114,8 @@ local function tabulate(section, found, names, is_map)
       or { badge = "unstable", tone = "plain" }
     local remark = remarks(point, found.method)
     remarked = remarked or remark ~= ""
-    return lists.extend(table.move(point.state, 1, shown, 1, {}), { point.type, stability, words.spectrum(point.eigenvalues), remark })
+    local row = table.move(point.state, 1, shown, 1, {})
+    return lists.extend(row, { point.type, stability, words.spectrum(point.eigenvalues), remark })
   end)
   lists.extend(header, { "type", "stability", is_map and "multipliers" or "eigenvalues", remarked and "remarks" or "" })
   section:table(header, rows, most)
@@ -132,12 +137,13 @@ function parts.equilibria(study, section)
   end)
   local count = is_map and words.count(#real, "fixed point") or words.count(#real, "equilibrium", "equilibria")
   local share = #real == 1 and (stable == 1 and ", which is stable" or ", which is not stable")
-    or #real > 1 and (", of which %s"):format(stable == 0 and "none is stable" or words.count(stable, "is stable", "are stable"))
+    or #real > 1 and (", of which %s stable"):format(stable == 0 and "none is" or words.count(stable, "is", "are"))
   local subject = model.kind == "impulsive" and "The flow between impulses" or "The model"
   local claim = found.complete and "%s has %s in the region searched%s" or "%s has at least %s%s"
   claim = (found.complete or #real > 0) and claim:format(subject, count, share or "") or "The search found " .. count
   study.found.equilibria, study.summary[#study.summary + 1] = found, claim .. "."
-  section:say("%s. The region is %s.%s", claim, region(found.box, model._names), found.complete and " The list is proved complete." or "")
+  local proof = found.complete and ", and the list is proved complete" or ""
+  section:say("%s. The search covered %s%s.", claim, region(found.box, model._names), proof)
   if not found.complete then
     section:note("the list is not proved complete: " .. found.reason)
   end
@@ -157,7 +163,8 @@ function parts.sliding(study, section)
   end
   for _, tangent in ipairs(found.tangents) do
     local kind = tangent.visible and "visible" or tangent.curvature == 0 and "degenerate" or "invisible"
-    rows[#rows + 1] = { kind .. " tangent point", ("at %s, of the field %s"):format(describe.point(tangent.state, 6), tangent.side) }
+    local place = ("at %s, of the field %s"):format(describe.point(tangent.state, 6), tangent.side)
+    rows[#rows + 1] = { kind .. " tangent point", place }
   end
   local meanings = { kinds.attracting and "holds orbits, which slide along it" or nil }
   meanings[#meanings + 1] = kinds.repelling and "drives orbits away on both sides"

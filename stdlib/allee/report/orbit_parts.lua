@@ -72,7 +72,8 @@ local function outcome_words(study, found)
   local shares, order, clauses = {}, {}, {}
   for _, attractor in ipairs(found.attractors) do
     local text = words.fate(study, attractor)
-    order[#order + 1], shares[text] = not shares[text] and text or nil, shares[text] or { fate = attractor, count = 0, sum = 0 }
+    order[#order + 1] = not shares[text] and text or nil
+    shares[text] = shares[text] or { fate = attractor, count = 0, sum = 0 }
     shares[text].count, shares[text].sum = shares[text].count + 1, shares[text].sum + attractor.fraction
   end
   for i, text in ipairs(order) do
@@ -93,14 +94,15 @@ function parts.basins(study, section)
   study.found.basins, study.summary[#study.summary + 1] = found, outcome_words(study, found)
   section:say("%s", study.summary[#study.summary])
   if #names > 2 then
-    section:say("The starts differ only in %s and %s; the other variables are as in the orbit above.", names[1], names[2])
+    section:say("The starts differ only in %s and %s; the rest is as in the orbit above.", names[1], names[2])
   end
   local rows = lists.map(found.attractors, function(attractor, i)
     local exponent = attractor.kind == "chaotic" and attractor.exponent
     local remark = exponent and "Lyapunov exponent " .. format.number(exponent, 2)
       or attractor.one_sided and "attracts from one side"
       or attractor.period and "period " .. format.number(attractor.period, 4)
-    return { i, words.fate(study, attractor), describe.share(attractor.fraction), describe.point(attractor.state, 4), remark or "" }
+    local share, state = describe.share(attractor.fraction), describe.point(attractor.state, 4)
+    return { i, words.fate(study, attractor), share, state, remark or "" }
   end)
   section:table({ "", "attractor", "basin", "at or through", "" }, rows, MOST_ROWS)
   section:figure("basins", "Where each start ends.", found)

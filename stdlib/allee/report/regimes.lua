@@ -66,7 +66,8 @@ end
 ---@param point table
 ---@return Fate
 local function fate_of(study, branch, point)
-  local fate = { kind = branch.role == "pseudo" and "pseudo-equilibrium" or branch.of, order = point.order, extinct = {} }
+  local kind = branch.role == "pseudo" and "pseudo-equilibrium" or branch.of
+  local fate = { kind = kind, order = point.order, extinct = {} }
   for i, range in ipairs(study:ranges()) do
     local size = math.max(math.abs((point.min or point.state)[i]), math.abs((point.max or point.state)[i]))
     fate.extinct[#fate.extinct + 1] = size <= ZERO * (range[2] - range[1]) and study.model._names[i] or nil

@@ -49,7 +49,8 @@ end
 function Study.new(model, opts)
   local self, compiled = { model = model, box = opts.box, vary = opts.vary, found = {}, summary = {} }, compile(model)
   local period, time = forcing.period(model, compiled), compiled.inputs[#compiled.inputs]
-  self.traced, self.irregular, self.living = compiled.traced, period == false, living_variables(model, compiled, opts.box)
+  self.traced, self.irregular = compiled.traced, period == false
+  self.living = living_variables(model, compiled, opts.box)
   self.populations = #lists.keys(self.living) == #model._names
   self.forced = period ~= nil and surfaces.depends(compiled, compiled.field, time, verify.general_point(model, 1))
   self.switches = model.kind == "filippov" or model.kind ~= "map" and #surfaces.discontinuous(compiled) > 0
@@ -67,9 +68,8 @@ function Study:ranges()
         local lower, upper = require "allee.equilibria.box"(self.model, self.box)
         self.chosen = { lower = lower, upper = upper }
       end
-      local chosen = self.chosen
-      local lower = self.living[self.model._names[i]] and chosen.upper[i] > 0 and math.max(0, chosen.lower[i]) or chosen.lower[i]
-      ranges[i] = { lower, chosen.upper[i] }
+      local lower, upper = self.chosen.lower[i], self.chosen.upper[i]
+      ranges[i] = { self.living[self.model._names[i]] and upper > 0 and math.max(0, lower) or lower, upper }
     end
   end
   return ranges

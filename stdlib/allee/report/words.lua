@@ -5,7 +5,7 @@ local lists = require "allee.util.lists"
 local words = {}
 
 local MOST_NAMED = 6
-local COUNTS = { "one", "two", "three", "four", "five", "six", "seven", "eight", "nine" }
+local COUNTS = { [0] = "no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine" }
 
 --- Items as "a, b and c"; the first few if there are many.
 ---@param items string[]
@@ -23,7 +23,7 @@ end
 ---@param plural? string
 ---@return string
 function words.count(count, singular, plural)
-  return (count == 0 and "no" or COUNTS[count] or count) .. " " .. (count == 1 and singular or plural or singular .. "s")
+  return (format.count(count, singular, plural):gsub("^%d+", COUNTS[count] or "%0"))
 end
 
 --- What an attractor is, apart from where.
@@ -91,8 +91,8 @@ end
 function words.spectrum(values)
   local parts = {}
   for _, z in ipairs(values) do
-    local real = (z.re ~= 0 or z.im == 0) and format.number(z.re) or ""
-    parts[#parts + 1] = z.im == 0 and real or z.im > 0 and ("%s ± %si"):format(real, format.number(z.im)):match "%S.*" or nil
+    local real, imaginary = format.number(z.re), ("± %si"):format(format.number(z.im))
+    parts[#parts + 1] = z.im == 0 and real or z.im > 0 and (z.re ~= 0 and real .. " " or "") .. imaginary or nil
   end
   return table.concat(parts, ", ", 1, math.min(#parts, MOST_NAMED)) .. (#parts > MOST_NAMED and ", ..." or "")
 end
