@@ -18,9 +18,11 @@ test.case("equations read as they were typed", function()
     ["x ^ (2 / 3) + 1e-7 * math.sin(2 * math.pi * t)"] = [[x^{2/3} + 10^{-7}\,\sin(2 \pi t)]],
     ["exp(-p.a * y) + math.abs(x)"] = [[e^{-ay} + \lvert x \rvert]],
     ["math.max(x - p.a, 0) + math.min(x, y) + t % p.b"] = [[\max(x - a,0) + \min(x,y) + (t \bmod b)]],
-    ["x > p.a and y or 1"] = "\\begin{cases}\n    y & \\text{if }x > a \\\\\n    1 & \\text{if }x \\le a\n  \\end{cases}",
+    ["x > p.a and y or 1"] = "\\begin{cases}\n    y & \\text{if }x > a \\\\\n"
+      .. "    1 & \\text{if }x \\le a\n  \\end{cases}",
   } do
-    test.contains(planar("return " .. code .. ", 0"):latex { jacobian = false }, "\\frac{dx}{dt} &= " .. wanted .. " \\\\\n")
+    local text = planar("return " .. code .. ", 0"):latex { jacobian = false }
+    test.contains(text, "\\frac{dx}{dt} &= " .. wanted .. " \\\\\n")
   end
 end)
 
@@ -106,8 +108,8 @@ end
 local function values_of(model, block, names)
   local sides = {}
   for _, line in ipairs(select(2, typeset.block(LUA, model, block, tostring))) do
-    local position = line[1] and #sides + 1 or #sides
-    sides[position] = { name = line[1] or sides[position].name, text = (sides[position] or { text = "" }).text .. line[2] }
+    sides[#sides + 1] = line[1] and { name = line[1], text = "" } or nil
+    sides[#sides].text = sides[#sides].text .. line[2]
   end
   local values = {}
   for _, side in ipairs(sides) do

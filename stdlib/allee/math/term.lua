@@ -34,9 +34,10 @@ function term.new(kind, value, operands)
     new.size, new.varies = new.size + operand.size, new.varies or operand.varies
   end
   key, count = table.concat(key, " "), count + 1
-  new.id, new = count, known[key] or new
-  known[key] = new
-  return new
+  new.id = count
+  local unique = known[key] or new
+  known[key] = unique
+  return unique
 end
 
 term.ZERO, term.ONE = term.new("number", 0.0), term.new("number", 1.0)
