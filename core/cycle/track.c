@@ -133,6 +133,36 @@ OrbitStatus track_record(Track *track, Orbit *orbit, double end, size_t steps) {
   return status;
 }
 
+/* Replaces p(s) by p(length - s). */
+static void reflect(double *poly, size_t degree, double length) {
+  for (size_t i = 0; i < degree; i++)
+    for (size_t k = degree; k-- > i;)
+      poly[k] += length * poly[k + 1];
+  for (size_t k = 1; k <= degree; k += 2)
+    poly[k] = -poly[k];
+}
+
+void track_reverse(Track *track, const Track *source) {
+  size_t n = dimension_of(track), arcs = source->arcs.count;
+  double end = last_arc(source)->end;
+  for (size_t a = arcs; a-- > 0;) {
+    const Arc *old = track_arc(source, a), *before = track_arc(source, (a + arcs - 1) % arcs);
+    Arc *arc = track_copy_arc(track, source, a);
+    arc->start = end - old->end;
+    arc->end = end - old->start;
+    arc->surface = before->surface;
+    for (size_t s = old->first + old->count; s-- > old->first;) {
+      Piece piece = track_step(source, s);
+      piece.time = end - (piece.time + piece.unit * piece.length);
+      track_add_step(track, &piece, NULL);
+      for (size_t j = 0; j < n; j++)
+        reflect(track_step(track, track->steps.count - 1).state + j * (piece.degree + 1),
+                piece.degree, piece.length);
+    }
+  }
+  memcpy(track->final, source->final, n * sizeof(double));
+}
+
 size_t track_find_step(const Track *track, double time) {
   const StoredStep *steps = track->steps.items;
   size_t low = 0, high = track->steps.count;

@@ -47,6 +47,9 @@ void track_add_step(Track *track, const Piece *piece, const double *guards);
 /* Records a true orbit, just started, until time `end` or for about `steps` steps. */
 OrbitStatus track_record(Track *track, Orbit *orbit, double end, size_t steps);
 
+/* Fills an empty track with a closed one of the reversed flow, which has no impulses or sliding. */
+void track_reverse(Track *track, const Track *source);
+
 /* The last step that starts at or before a time, or else the first. There must be one. */
 size_t track_find_step(const Track *track, double time);
 

@@ -271,10 +271,31 @@ static int track_cut(lua_State *L) {
   return 1;
 }
 
-/* record(system, state, params, from, to, steps, options) -> track, report, the time reached */
-static int record(lua_State *L) {
+/* Pushes an empty track of the system at `index`. */
+static Track *push_track(lua_State *L, int index) {
   static const luaL_Reg METHODS[] = {TRACK_METHODS, {NULL, NULL}};
   static const BindClass CLASS = {TRACK, release_track, METHODS};
+  const System *system = bind_system(L, index);
+  void **handle = bind_new(L, &CLASS);
+  bind_anchor(L, index);
+  *handle = memory_new(1, sizeof(Track));
+  track_init(*handle, system);
+  return *handle;
+}
+
+/* reverse(shooting, system) -> its orbit as a track of the system that flows the other way */
+static int reverse(lua_State *L) {
+  const Track *source = check_track(L);
+  const System *system = bind_system(L, 2);
+  bool alike = system->switch_count == source->system->switch_count &&
+               system->guard_count == source->system->guard_count;
+  luaL_argcheck(L, alike && source->arcs.count > 0, 2, "not the reversed system");
+  track_reverse(push_track(L, 2), source);
+  return 1;
+}
+
+/* record(system, state, params, from, to, steps, options) -> track, report, the time reached */
+static int record(lua_State *L) {
   static const BindClass ORBIT_CLASS = {"allee.orbit", release_orbit, NULL};
   enum { SYSTEM = 1, STATE, PARAMS, FROM, TO, STEPS, OPTIONS };
   System *system = bind_system(L, SYSTEM);
@@ -286,10 +307,7 @@ static int record(lua_State *L) {
   const double *params = bind_numbers(L, PARAMS, system->spec.param_count);
   void **orbit = bind_new(L, &ORBIT_CLASS);
   lua_toclose(L, -1);
-  void **handle = bind_new(L, &CLASS);
-  bind_anchor(L, SYSTEM);
-  Track *track = *handle = memory_new(1, sizeof *track);
-  track_init(track, system);
+  Track *track = push_track(L, SYSTEM);
   *orbit = orbit_new(system, &options);
   orbit_start(*orbit, from, state, params);
   OrbitStatus status = track_record(track, *orbit, to, steps);
@@ -302,7 +320,7 @@ static int record(lua_State *L) {
 }
 
 int luaopen_allee_kernel_cycle(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"record", record}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"record", record}, {"reverse", reverse}, {NULL, NULL}};
   luaL_newlib(L, FUNCTIONS);
   bind_set_integer(L, "max_impulses", TRACK_MAX_IMPULSES);
   return 1;

@@ -1,5 +1,7 @@
 --- The two ways to find a cycle from a state: to follow the orbit until it settles, or to take it as a guess.
+local decimal = require "allee_kernel.decimal"
 local format = require "allee.util.format"
+local kernel = require "allee_kernel.cycle"
 local lists = require "allee.util.lists"
 local outcome = require "allee.model.outcome"
 local polish = require "allee.cycles.polish"
@@ -14,7 +16,7 @@ search.STEPS = 200000 -- how long an orbit is given to settle
 
 local FAR_END = 1e100
 local FIRST_STEPS = 60
-local MOST_NUMBERS = 1e5 -- steps times variables in one recording
+local MOST_NUMBERS = 100000 -- steps times variables in one recording
 local SAMPLED_STEP_COST = 20 -- in Taylor steps
 local NEAR, NEARER, TRIES = 0.02, 0.2, 3 -- which returns are polished: those near, and nearer than the last tried
 local LINEAR = 0.1 -- the share of a cycle's attraction that nonlinear terms may have where the orbit is
@@ -90,11 +92,14 @@ local function try_returns(watch, track, last)
   end
 end
 
----@param model Model
+---@param watch Watch
 ---@param state number[]
 ---@return string
-local function rest_reason(model, state)
-  return ("the orbit tends to the equilibrium %s"):format(format.value(states.new(model, state)))
+local function rest_reason(watch, state)
+  local rounded = lists.map(state, function(value, j)
+    return math.abs(value) > 1e-9 * (watch.greatest[j] - watch.least[j]) and decimal.parse(decimal.significant(value + 0.0, 7)) or 0
+  end)
+  return ("the orbit tends to the equilibrium %s"):format(format.value(states.new(watch.setting.model, rounded)))
 end
 
 --- Why an orbit cannot be followed further; nil if it can.
@@ -122,22 +127,24 @@ function search.attractor(self, start, limits)
   local watch = { setting = self, least = lists.copy(start), greatest = lists.copy(start) }
   watch.most_order = limits.order or search.MOST_ORDER
   local state, elapsed, budget = start, 0, limits.steps or search.STEPS
-  local most_steps = math.max(math.floor(MOST_NUMBERS / (#start + 2)), 4 * watch.most_order)
+  local most_steps = math.max(MOST_NUMBERS // (#start + 2), 4 * watch.most_order)
   local steps, span = FIRST_STEPS, period and 8 * period or FAR_END
   while budget > 0 do
     local track, report, time = setting.record(self, state, span, period and 16 * most_steps or steps)
+    local resting = take_range(watch, track) and model.kind ~= "map" and not (period and limits.resting)
     local reason = search.end_reason(model, report, elapsed + time)
-    if reason or period and report.status ~= "done" then
+    if resting and (time >= FAR_END or not reason) then
+      return nil, rest_reason(watch, track:at(time))
+    elseif reason or period and report.status ~= "done" then
       return nil, reason or "one period of the forcing takes too many steps"
     end
     local work = report.steps * ((model.kind == "map" or lists.find(report.methods, "taylor") and #report.methods == 1) and 1 or SAMPLED_STEP_COST)
+    local last = track:arc((track:count()))
+    time = not period and last.surface and (last.from + last.to) / 2 or time -- rounding could undo an event
     state, elapsed, budget = track:at(time), elapsed + time, budget - math.max(work, FIRST_STEPS)
-    if take_range(watch, track) and model.kind ~= "map" and not (period and limits.resting) then
-      return nil, rest_reason(model, state)
-    end
     local found = try_returns(watch, track, budget <= 0)
     if found and period and model.kind ~= "map" and not limits.resting and polish.amplitude(found.survey) < 100 * self.opts.tol then
-      return nil, rest_reason(model, found.survey.state)
+      return nil, rest_reason(watch, found.survey.state)
     elseif found then
       return found
     end
@@ -149,7 +156,25 @@ function search.attractor(self, start, limits)
   return nil, reason:format(format.number(elapsed, 3)), state
 end
 
---- The returns to a start that are worth polishing, the likeliest first.
+--- Scales for the orbit of a guess.
+---@param self Setting
+---@param start number[]
+---@param track userdata
+---@param runaway? number the time at which it failed; its last half says nothing of the cycle's size
+---@return number[]
+local function guess_scales(self, start, track, runaway)
+  local jumps = self.period or track:count() > 1
+  if runaway then
+    local time = self.model.kind == "map" and runaway // 2 or runaway / 2
+    track = setting.record(self, start, time, select(2, track:count()))
+  end
+  return lists.map(scales_of(track:extent()), function(scale, j)
+    return math.max(scale, jumps and math.abs(start[j]) or 0)
+  end)
+end
+
+--- The returns to a start that are worth polishing, the likeliest first: a near one, unless a much earlier one is
+--- not far behind.
 ---@param self Setting
 ---@param start number[]
 ---@param order? integer
@@ -157,31 +182,23 @@ end
 ---@return Return[]
 ---@return number[] scales
 local function guesses(self, start, order)
-  local most, steps, span = order or GUESS_ORDERS, FIRST_STEPS, FAR_END
-  if self.period then
-    steps, span = MOST_NUMBERS, most * self.period
-  end
+  local most, most_steps = order or GUESS_ORDERS, MOST_NUMBERS // (#start + 2)
+  local steps, span = FIRST_STEPS, self.period and 2 * self.period or FAR_END
   while true do
-    local track, report, time = setting.record(self, start, span, math.floor(steps))
-    local least, greatest = track:extent()
-    if report.cause then -- the end of a runaway says nothing of the cycle's size
-      least, greatest = setting.record(self, start, time / 2 // (self.period or time / 2) * (self.period or time / 2), math.floor(steps)):extent()
-    end
-    local scales = lists.map(scales_of(least, greatest), function(scale, j)
-      return math.max(scale, (self.period or track:count() > 1) and math.abs(start[j]) or 0)
-    end)
+    local track, report, time = setting.record(self, start, span, self.period and 16 * most_steps or steps)
+    local scales = guess_scales(self, start, track, report.cause and time)
     local found = lists.filter(returns.list(self, track, false, scales, most), function(candidate)
+      candidate.doubt = (candidate.distance + 1e-9) * candidate.order ^ 2
       return not order or candidate.order == order
     end)
-    local spent = self.period or search.end_reason(self.model, report, time) or steps * (#start + 2) > MOST_NUMBERS
-    if spent or #found >= (order and 1 or GUESS_ORDERS // 2) then
-      table.sort(found, function(a, b)
-        local first, second = (a.distance + 1e-9) * a.order ^ 2, (b.distance + 1e-9) * b.order ^ 2
-        return first < second or first == second and a.to + a.from < b.to + b.from
-      end)
+    table.sort(found, function(a, b)
+      return a.doubt < b.doubt or a.doubt == b.doubt and a.to + a.from < b.to + b.from
+    end)
+    local spent = search.end_reason(self.model, report, time) or self.period and span >= most * self.period
+    if spent or report.steps > most_steps or found[1] and (order or found[1].distance < 1e-4 or #found >= most / 2) then
       return track, found, scales
     end
-    steps, span = 4 * steps, math.min(4 * time, FAR_END)
+    steps, span = 4 * steps, self.period and math.min(4 * span, most * self.period) or math.min(4 * time, FAR_END)
   end
 end
 
@@ -200,8 +217,11 @@ local function repeller(self, start)
     end),
   })
   local back = search.attractor(lists.copy(self, { system = compiled.cache.reversed }), start, { steps = search.STEPS / 10 })
-  local arc = back and back.shooting:arc(1)
-  return back and polish.run(self, returns.retrace(self, back.shooting:at(arc.to / 2), back.survey.period, back.scales), back.scales)
+  for a = 1, back and back.shooting:count() or 0 do
+    back = back and not back.shooting:arc(a).sliding and back
+  end
+  local span = back and { from = 0, to = back.survey.period }
+  return back and polish.run(self, setting.cut(self, kernel.reverse(back.shooting, self.system), span, back.scales), back.scales) or nil
 end
 
 --- The cycle, stable or not, that passes near a state.

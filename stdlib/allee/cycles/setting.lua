@@ -12,6 +12,7 @@ local setting = {}
 setting.PLAIN, setting.INVARIANT, setting.LOGARITHM = 0, 1, 2
 
 local MOST_VARIABLES = 200
+local CALLBACK_TOL = 1e-10 -- their derivatives are no better
 
 ---@class Setting
 ---@field model Model
@@ -108,6 +109,7 @@ function setting.new(model, compiled, opts, free)
     return nil, node
   end
   local is_map, cache = model.kind == "map", compiled.cache
+  local tol = compiled.traced and opts.tol or math.max(opts.tol, CALLBACK_TOL)
   cache.lasting = cache.lasting
     or #setting.lasting_impulses(compiled) < #compiled.impulses and setting.variant(model, compiled, {})
     or compiled.system
@@ -118,8 +120,7 @@ function setting.new(model, compiled, opts, free)
     period = period or is_map and 1 or nil,
     forcing = not is_map and node or nil,
     charts = find_charts(model, compiled, free),
-    -- Compiling the variational equations takes longer than any one search or branch.
-    opts = { tol = opts.tol, method = opts.method, engine = opts.engine or "interpreted", max_step = opts.max_step },
+    opts = { tol = tol, method = opts.method, engine = opts.engine, max_step = opts.max_step },
     free = free,
   }
 end
