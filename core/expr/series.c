@@ -7,6 +7,8 @@
 
 static const Node UNKNOWN = UINT32_MAX;
 
+enum { SHORTEST_SHARED = 3 }; /* the least order at which products share terms */
+
 struct Series {
   Graph *graph;
   size_t order;
@@ -143,13 +145,25 @@ static Node fused_sum(Graph *graph, Node a, Node b) {
   return graph_binary(graph, OP_ADD, a, b);
 }
 
+/* a - b, likewise. Compilers fold the negation into the fused operation. */
+static Node fused_difference(Graph *graph, Node a, Node b) {
+  Expr left = graph_expr(graph, a), right = graph_expr(graph, b);
+  if (right.op == OP_MUL)
+    return graph_apply(graph, OP_FMA, negative(graph, right.args[0]), right.args[1], a);
+  if (left.op == OP_MUL)
+    return graph_apply(graph, OP_FMA, left.args[0], left.args[1], negative(graph, b));
+  return graph_binary(graph, OP_SUB, a, b);
+}
+
 static Node coefficient(Series *series, Node node, size_t k);
 
-static Node product_rule(Series *series, Node a, Node b, size_t k) {
+/* The sum of the products of coefficients j of a and k - j of b, for j from `first` to k - `first`.
+ */
+static Node convolve(Series *series, Node a, Node b, size_t first, size_t k) {
   Graph *graph = series->graph;
   Products sum = {.count = 0};
-  size_t terms = a == b ? (k + 1) / 2 : k + 1;
-  for (size_t j = 0; j < terms; j++) {
+  size_t end = a == b ? (k + 1) / 2 : k + 1 - first;
+  for (size_t j = first; j < end; j++) {
     Node left = coefficient(series, a, j);
     add_product(graph, &sum, left, coefficient(series, b, k - j));
   }
@@ -158,6 +172,51 @@ static Node product_rule(Series *series, Node a, Node b, size_t k) {
     return result;
   Node middle = k % 2 ? NODE_ZERO : coefficient(series, a, k / 2);
   return graph_apply(graph, OP_FMA, graph_constant(graph, 2), result, times(graph, middle, middle));
+}
+
+static bool is_still(Series *series, Node node, size_t k) {
+  while (k > 0 && coefficient(series, node, k) == NODE_ZERO)
+    k--;
+  return k == 0;
+}
+
+/* Writes `node` as factor * base + offset, where only the base moves up to order k. Returns the
+ * base, and multiplies `factor` by its own. */
+static Node peel(Series *series, Node node, size_t k, Node *factor) {
+  Graph *graph = series->graph;
+  for (;;) {
+    Expr expr = graph_expr(graph, node);
+    if (expr.op != OP_ADD && expr.op != OP_SUB && expr.op != OP_MUL && expr.op != OP_DIV)
+      return node;
+    int moving = is_still(series, expr.args[1], k) ? 0 : 1;
+    if (moving == 1 && (expr.op == OP_DIV || !is_still(series, expr.args[0], k)))
+      return node;
+    if (expr.op == OP_MUL || expr.op == OP_DIV)
+      *factor = graph_binary(graph, expr.op, *factor, expr.args[1 - moving]);
+    else if (expr.op == OP_SUB && moving == 1)
+      *factor = negative(graph, *factor);
+    node = expr.args[moving];
+  }
+}
+
+/* In a long series, products such as x (1 - y) and (x - 1) y share all but their outer terms, and
+ * x (1 - x) needs only half of them. */
+static Node product_rule(Series *series, Node a, Node b, size_t k) {
+  Graph *graph = series->graph;
+  if (!series->quotients || k < SHORTEST_SHARED || is_still(series, a, k) || is_still(series, b, k))
+    return convolve(series, a, b, 0, k);
+  Node of_a = NODE_ONE, u = peel(series, a, k, &of_a);
+  Node of_b = NODE_ONE, v = peel(series, b, k, &of_b);
+  if (a == b && u == a)
+    return convolve(series, a, b, 0, k);
+  Node inner = convolve(series, u < v ? u : v, u < v ? v : u, 1, k);
+  Node by_u = times(graph, of_a, b), by_v = times(graph, of_b, a);
+  Products outer = {.count = 0};
+  add_product(graph, &outer, u == v ? graph_binary(graph, OP_ADD, by_u, by_v) : by_u,
+              coefficient(series, u, k));
+  add_product(graph, &outer, u == v ? NODE_ZERO : by_v, coefficient(series, v, k));
+  inner = times(graph, times(graph, of_a, of_b), inner);
+  return total(graph, &outer, inner);
 }
 
 /* From a = q b. */
@@ -211,6 +270,8 @@ static Node expand(Series *series, Node node, size_t k) {
     return fused_sum(graph, first, coefficient(series, b, k));
   case OP_SUB:
     first = coefficient(series, a, k);
+    if (series->quotients)
+      return fused_difference(graph, first, coefficient(series, b, k));
     return graph_binary(graph, OP_SUB, first, coefficient(series, b, k));
   case OP_MUL: return product_rule(series, a, b, k);
   case OP_FMA:

@@ -1,4 +1,5 @@
 #include "core/base/interrupt.h"
+#include "core/flow/duals.h"
 #include "core/flow/orbit_private.h"
 #include "core/flow/poly.h"
 
@@ -14,6 +15,7 @@ typedef struct {
   TapeKind kind;
   size_t index;
   Evaluator *evaluator;
+  Duals *duals; /* if they own the evaluator */
 } KeptEvaluator;
 
 Orbit *orbit_new(System *system, const OrbitOptions *options) {
@@ -41,9 +43,13 @@ void orbit_free(Orbit *orbit) {
   if (!orbit)
     return;
   for (size_t i = 0; i < orbit->evaluators.count; i++) {
-    Evaluator *evaluator = ((KeptEvaluator *)orbit->evaluators.items)[i].evaluator;
-    evaluator_clear(evaluator);
-    free(evaluator);
+    const KeptEvaluator *kept = (KeptEvaluator *)orbit->evaluators.items + i;
+    if (kept->duals) {
+      duals_free(kept->duals);
+    } else {
+      evaluator_clear(kept->evaluator);
+      free(kept->evaluator);
+    }
   }
   buffer_clear(&orbit->evaluators);
   for (int method = 0; method < METHOD_COUNT; method++)
@@ -69,10 +75,14 @@ Evaluator *orbit_evaluator(Orbit *orbit, TapeKind kind, size_t index) {
   for (size_t i = 0; i < orbit->evaluators.count; i++)
     if (kept[i].kind == kind && kept[i].index == index && kept[i].dynamics == orbit->dynamics)
       return kept[i].evaluator;
-  Evaluator *evaluator = memory_new(1, sizeof *evaluator);
-  evaluator_init(evaluator, dynamics_tape(orbit->dynamics, kind, index), engine_for(orbit, kind));
+  const Lift *lift = &orbit->options.lift;
+  bool by_duals = kind == TAPE_TAYLOR && lift->degree == 1 && lift->directions > 1;
+  Duals *duals = by_duals ? duals_new(orbit->dynamics, index) : NULL;
+  Evaluator *evaluator = duals ? duals_evaluator(duals) : memory_new(1, sizeof *evaluator);
+  if (!duals)
+    evaluator_init(evaluator, dynamics_tape(orbit->dynamics, kind, index), engine_for(orbit, kind));
   *(KeptEvaluator *)buffer_push(&orbit->evaluators, 1, sizeof *kept) =
-      (KeptEvaluator){orbit->dynamics, kind, index, evaluator};
+      (KeptEvaluator){orbit->dynamics, kind, index, evaluator, duals};
   return evaluator;
 }
 

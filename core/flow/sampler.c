@@ -20,6 +20,9 @@ static const double INNER_SHARE = 0.03, FINEST_INNER_TOL = 1e-15, FINEST_TOL = 5
 /* A variable that may change sign is not resolved below this share of its size so far. */
 static const double FLOOR_SHARE = 1e-3;
 
+/* Derivatives of callbacks are differences, whose noise a finer tolerance would chase. */
+static const double DIFFERENCED_TOL = 1e-8;
+
 static const double SHRINK_ON_FAILURE = 0.2, MOST_GROWTH = 4;
 
 struct Sampler {
@@ -193,8 +196,9 @@ static void set_floors(Sampler *sampler) {
   for (size_t i = 0; i < n; i++)
     sampler->floors[i] =
         is_population(orbit, i) ? NEGLIGIBLE : FLOOR_SHARE * larger(sampler->peaks[i], common);
+  double coarseness = orbit->system->has_calls ? larger(1, DIFFERENCED_TOL / sampler->tol) : 1;
   for (size_t block = n; block < orbit->size; block += width) {
-    double scale = largest_size(orbit->in + block, width);
+    double scale = coarseness * largest_size(orbit->in + block, width);
     for (size_t i = 0; i < width; i++)
       sampler->floors[block + i] = scale > 0 ? larger(scale, NEGLIGIBLE) : common;
   }

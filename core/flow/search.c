@@ -38,7 +38,7 @@ static Hit search_guard(Orbit *orbit, size_t g, double *length, bool at_event) {
   /* Reach is taken at the step's start, so the rounding of the time at its end is added. */
   double rounding = ROUNDING * (usable_scale(step->reaches[g]) + fabs(poly[0]));
   double size = usable_scale(step->sizes[g]);
-  double band = rounding + orbit->options.tol * (size + fabs(poly[0]));
+  double band = NEGLIGIBLE + rounding + orbit->options.tol * (size + fabs(poly[0]));
   bool of_impulse = g < system->guard_count && !system->guards[g].of_switch;
   int direction = of_impulse ? system->spec.impulses[system->guards[g].owner].direction : 0;
   Search search = {poly,          step->piece.degree,      band, at_event ? band : rounding,

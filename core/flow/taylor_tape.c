@@ -1,13 +1,10 @@
 #include "core/flow/taylor_tape.h"
 
 #include "core/expr/series.h"
+#include "core/flow/watch.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* In one step, the argument of exp or tanh may go half the way to zero and STEEP_ALLOWANCE more;
- * that of a root, power or logarithm, DOMAIN_SHARE of the way. */
-static const double STEEP_ALLOWANCE = 3, DOMAIN_SHARE = 0.8;
 
 /* The rates, then the guards. The caller frees them. */
 static Node *all_roots(const Dynamics *dynamics) {
@@ -18,8 +15,8 @@ static Node *all_roots(const Dynamics *dynamics) {
 }
 
 static void push_watch(Graph *graph, Series *series, Expr expr, Buffer *outputs) {
-  bool steep = expr.op == OP_EXP || expr.op == OP_TANH;
-  if (!steep && expr.op != OP_SQRT && expr.op != OP_POW && expr.op != OP_LOG)
+  WatchRule rule = watch_rule(expr.op);
+  if (rule.share == 0)
     return;
   Node argument = expr.args[0], motion[2];
   series_coefficients(series, &argument, 1, 1, &motion[0]);
@@ -27,8 +24,8 @@ static void push_watch(Graph *graph, Series *series, Expr expr, Buffer *outputs)
   if (motion[0] == NODE_ZERO)
     return;
   Node *watch = buffer_push(outputs, WATCH_LENGTH, sizeof *watch);
-  Node share = graph_constant(graph, steep ? 0.5 : DOMAIN_SHARE);
-  Node allowance = graph_constant(graph, steep ? STEEP_ALLOWANCE : 0);
+  Node share = graph_constant(graph, rule.share);
+  Node allowance = graph_constant(graph, rule.allowance);
   watch[0] = graph_apply(graph, OP_FMA, graph_unary(graph, OP_ABS, argument), share, allowance);
   for (int k = 0; k < 2; k++)
     watch[k + 1] =
