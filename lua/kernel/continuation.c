@@ -36,18 +36,22 @@ static void describe_zeros(lua_State *L, const Corrector *corrector, const Waypo
   bind_set_boolean(L, "event", true);
 }
 
-/* Appends the latest points to the list on top. Returns whether any is an event. */
-static bool append_points(lua_State *L, const Tracer *tracer) {
+/* Appends the latest points to the list on top. Returns whether any is an event.
+ * Only those have a tangent, unless `all` do. */
+static bool append_points(lua_State *L, const Tracer *tracer, bool all) {
+  enum { FIELDS = 8 }; /* with room for those that the library adds */
   const Corrector *corrector = tracer_corrector(tracer);
   size_t count;
   const Waypoint *points = tracer_waypoints(tracer, &count);
   bool any = false;
   for (size_t i = 0; i < count; i++) {
-    lua_createtable(L, 0, 3);
+    lua_createtable(L, 0, all || points[i].zero_count > 0 ? FIELDS : FIELDS / 2);
     bind_push_numbers(L, points[i].sample->u, corrector->size);
     lua_setfield(L, -2, "u");
-    bind_push_numbers(L, points[i].sample->tangent, corrector->size);
-    lua_setfield(L, -2, "tangent");
+    if (all || points[i].zero_count > 0) {
+      bind_push_numbers(L, points[i].sample->tangent, corrector->size);
+      lua_setfield(L, -2, "tangent");
+    }
     bind_push_record(corrector->problem, L, points[i].sample->record);
     lua_setfield(L, -2, "record");
     if (points[i].zero_count > 0) {
@@ -89,7 +93,7 @@ static int start(lua_State *L) {
   Graph *graph;
   Tracer *tracer = enter(L, &graph);
   TracerStatus status = tracer_start(tracer, u, direction, lua_toboolean(L, 4));
-  append_points(L, tracer);
+  append_points(L, tracer, true);
   return leave(L, tracer, graph, status);
 }
 
@@ -102,7 +106,7 @@ static int advance(lua_State *L) {
   TracerStatus status;
   do
     status = tracer_step(tracer);
-  while (!append_points(L, tracer) && status == TRACER_GOING && !once);
+  while (!append_points(L, tracer, once) && status == TRACER_GOING && !once);
   return leave(L, tracer, graph, status);
 }
 

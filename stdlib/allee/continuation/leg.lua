@@ -17,7 +17,7 @@ local kernel = require "allee_kernel.continuation"
 --- A point as the kernel finds it. An event has the fields from `tests` on.
 ---@class RawPoint
 ---@field u number[]
----@field tangent number[]
+---@field tangent? number[] at the start, at events, and wherever the family has a `watch`
 ---@field record any
 ---@field family Family
 ---@field job ContinuationJob

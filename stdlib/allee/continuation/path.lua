@@ -66,9 +66,11 @@ local function visit(walk, raw)
   local special = raw.event and (raw.tests[1] or raw.turn or raw.branch) and family.special(raw)
   local mark = raw.mark or not previous and not walk.singular and lists.find(walk.job.stops, value) and value
   local ending
-  raw.special = repeated and previous.special or nil
+  raw.u[#raw.u] = raw.event and walk.job.rounded(value) or value
+  if repeated then
+    raw.special = previous.special
+  end
   if special then
-    raw.u[#raw.u] = walk.job.rounded(value)
     raw.special = walk.job.complete(special, raw.u[#raw.u], family.of)
     ending = note_sighting(walk, { special = raw.special, key = family.key(raw), raw = raw })
   end

@@ -197,7 +197,7 @@ function kinds.hopf(system, special)
   ---@return table
   local function bautin(at)
     local form = coefficients.bautin(at.source, kind.critical(at)[1].im) or {}
-    return { kind = "bautin", omega = form.omega, l1 = form.l1, l2 = form.l2, coefficient = form.l2 }
+    return { kind = "bautin", omega = form.omega, l1 = 0.0, l2 = form.l2, coefficient = form.l2 }
   end
   kind.tests = { { value = watched "determinant", special = bogdanov_takens, limit = true }, { value = l1, special = bautin } }
   return kind

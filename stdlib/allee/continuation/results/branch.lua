@@ -14,18 +14,22 @@ local pending = setmetatable({}, { __mode = "k" })
 --- Special points at which a solution can still be stable.
 local HYPERBOLIC = { ["boundary-equilibrium"] = true, grazing = true }
 
+local CLEAR_OF_CIRCLE = 1e-3
+
 --- Reasons for which a branch may go on beyond its last point.
 local UNFINISHED = { stalled = true, length = true }
 
 ---@param self table
 ---@return table[]
 local function points_of(self)
-  local points = lists.map(pending[self].raws, function(raw)
-    local point = raw.point or raw.family.point(raw)
-    point.special = raw.special and raw.special.role ~= "virtual" and raw.special.kind or nil
-    point.stable = point.stable and (not point.special or HYPERBOLIC[point.special]) or false
-    return point
-  end)
+  local points = {}
+  for i, raw in ipairs(pending[self].raws) do
+    local point, met = raw.point or raw.family.point(raw), raw.special
+    if met and met.role ~= "virtual" then
+      point.special, point.stable = met.kind, point.stable and HYPERBOLIC[met.kind] or false
+    end
+    points[i] = point
+  end
   pending[self] = nil
   return points
 end
@@ -75,7 +79,8 @@ function branch.table(branches, owner)
   lists.extend(names, owner.vars)
   for index, each in ipairs(branches) do
     for _, point in ipairs(each.points) do
-      local row = lists.extend({ index, each.of, point.stable, point.special or "", point.role or "", point.value }, point.state)
+      local row = { index, each.of, point.stable, point.special or "", point.role or "", point.value }
+      lists.extend(row, point.state)
       if point.min then
         lists.extend(lists.extend(lists.extend(row, point.min), point.max), { point.period, point.order or each.order })
       end
@@ -142,17 +147,33 @@ function branch.ends_of(job, path, what)
   end)
 end
 
+--- How many multipliers of a cycle are outside the unit circle, unless one is too near to tell.
+---@param raw RawPoint
+---@return integer?
+local function count_outside(raw)
+  local count = 0
+  raw.point = raw.family.point(raw)
+  for _, z in ipairs(raw.point.multipliers) do
+    local excess = z.re ^ 2 + z.im ^ 2 - 1
+    if math.abs(excess) < CLEAR_OF_CIRCLE then
+      return nil
+    end
+    count = excess > 0 and count + 1 or count
+  end
+  return count
+end
+
 --- Notes any place where eigenvalues change sides although no special point was named.
 ---@param job ContinuationJob
 ---@param path Path
 local function check_stability(job, path)
-  local count, family
+  local count
   for _, raw in ipairs(path.raws) do
-    local now = raw.family and raw.family.unstable and not raw.special and raw.family.unstable(raw)
-    if now and count and now ~= count and raw.family == family then
+    local now = raw.family and not raw.special and (raw.family.unstable or count_outside)(raw)
+    if now and count and now ~= count then
       job.note("stability changes near %s = %g in a way that was not identified", job.param, raw.u[#raw.u])
     end
-    count, family = now or not raw.special and count or nil, raw.family
+    count = now or not raw.special and count or nil
   end
 end
 

@@ -96,7 +96,7 @@ end
 ---@return Figure
 local function figure(self, opts)
   local xs, ys = values_of(self, 2), values_of(self, 1)
-  local name = self.kind .. (self.of == "cycle" and " of cycles" or "")
+  local name = special.title(self.kind) .. (self.of == "cycle" and " of cycles" or "")
   local looks = lists.map(self.points, function(point)
     return { stable = point.supercritical ~= false, special = point.special }
   end)

@@ -26,6 +26,18 @@ local RUNAWAY = { box = true, unbounded = true }
 ---@field first integer
 ---@field last integer
 
+--- The least and the greatest of some numbers.
+---@param values number[]
+---@return number
+---@return number
+local function extremes(values)
+  local least, most = math.huge, -math.huge
+  for _, value in ipairs(values) do
+    least, most = math.min(least, value), math.max(most, value)
+  end
+  return least, most
+end
+
 --- Cuts a branch where its look changes. A special point takes the look of each side in turn.
 ---@param points table[]
 ---@return Stretch[]
@@ -83,14 +95,34 @@ local function curves_of(branch, stretch, variable, discrete)
   return curves, values
 end
 
---- Adds a branch to a panel's bands and lines.
----@param panel { bands: table[], lines: table[] }
+--- Adds a line to a list. Level lines that overlap become one, or their dashes would fill each other's gaps.
+---@param lines table[]
+---@param line table
+local function add_line(lines, line)
+  local least, most = extremes(line.y)
+  if most - least <= 1e-9 * math.abs(most) then
+    local from, to = extremes(line.x)
+    for k = #lines, 1, -1 do
+      local other = lines[k]
+      local same = other.level and other.label == line.label and math.abs(other.level - most) <= 1e-9 * math.abs(most)
+      if same and other.x[1] <= to and other.x[2] >= from then
+        from, to = math.min(from, other.x[1]), math.max(to, other.x[2])
+        table.remove(lines, k)
+      end
+    end
+    line.x, line.y, line.level = { from, to }, { most, most }, most
+  end
+  lines[#lines + 1] = line
+end
+
+--- Adds a branch to a panel's bands, and to its lines of each look.
+---@param panel table<string, table[]>
 ---@param branch table
 ---@param variable integer
 local function add_branch(panel, branch, variable)
-  local cycle = branch.of == "cycle"
-  local noun = cycle and "cycle" or branch.role == "pseudo" and "pseudo-equilibrium" or branch.discrete and "fixed point"
-  local color = cycle and "green" or branch.role == "pseudo" and "red" or "blue"
+  local cycle, pseudo = branch.of == "cycle", branch.role == "pseudo"
+  local noun = cycle and "cycle" or pseudo and "pseudo-equilibrium" or branch.discrete and "fixed point" or branch.of
+  local color = cycle and "green" or pseudo and "red" or "blue"
   for _, stretch in ipairs(figures.stretches(branch.points)) do
     local curves, x = curves_of(branch, stretch, variable, branch.discrete)
     if cycle and not branch.discrete and stretch.look == "stable" then
@@ -98,8 +130,8 @@ local function add_branch(panel, branch, variable)
     end
     for _, y in ipairs(curves) do
       local line = { kind = "line", x = x, y = y, style = STYLES[stretch.look], color = color }
-      line.label, line.width = stretch.look .. " " .. (noun or "equilibrium"), stretch.look == "stable" and 1.3 or 0.9
-      table.insert(panel.lines, line)
+      line.label, line.width = stretch.look .. " " .. noun, stretch.look == "stable" and 1.3 or 0.9
+      add_line(panel[stretch.look], line)
     end
   end
 end
@@ -114,7 +146,7 @@ function figures.special_layers(points, variable, unlabelled)
   for _, point in ipairs(points) do
     local text = special.LABELS[point.kind] or point.kind
     if not of_kind[point.kind] then
-      local label = not unlabelled and text .. ": " .. point.kind or nil
+      local label = not unlabelled and text .. ": " .. special.title(point.kind) or nil
       of_kind[point.kind] = { kind = "markers", x = {}, y = {}, texts = {}, color = "black", size = 0.8, label = label }
       layers[#layers + 1] = of_kind[point.kind]
     end
@@ -130,20 +162,14 @@ function figures.special_layers(points, variable, unlabelled)
   return layers
 end
 
---- Where the special points go: on the curves of the branch that has a point there.
----@param branches table[]
+--- Where the special points go: on every curve of their cycle, or on each saddle of their loop.
+---@param discrete boolean
 ---@param variable integer
 ---@return fun(point: table): number, number[]
-local function placer(branches, variable)
+local function placer(discrete, variable)
   return function(point)
-    for _, branch in ipairs(point.of == "cycle" and branches or {}) do
-      for _, own in ipairs(branch.of == "cycle" and branch.order == (point.order or branch.order) and branch.points or {}) do
-        if own.special == point.kind and own.value == point.value then
-          return point.value, heights(own, variable, branch.discrete)
-        end
-      end
-    end
-    return point.value, { point.state[variable] }
+    local saddles = point.saddles and { states = point.saddles }
+    return point.value, saddles and heights(saddles, variable, true) or heights(point, variable, discrete)
   end
 end
 
@@ -213,12 +239,14 @@ function figures.diagram(owner, branches, opts)
   local panels = lists.map(chosen_variables(owner.vars, opts), function(variable)
     local layers = sliding_bands(opts.sliding and owner.sliding or {}, variable)
     local y = { label = owner.vars[variable], range = range_of(owner, branches, variable, layers) }
-    local panel = { bands = layers, lines = {} }
+    local panel = { bands = layers, stable = {}, unstable = {}, virtual = {} }
     for _, branch in ipairs(branches) do
       add_branch(panel, branch, variable)
     end
-    lists.extend(layers, panel.lines)
-    lists.extend(layers, figures.special_layers(owner.special, placer(branches, variable), not opts.labels))
+    for _, line in ipairs(lists.extend(lists.extend(panel.virtual, panel.stable), panel.unstable)) do
+      layers[#layers + 1], line.level = line, nil
+    end
+    lists.extend(layers, figures.special_layers(owner.special, placer(owner.discrete, variable), not opts.labels))
     return { x = { label = owner.param, range = owner.range }, y = y, layers = layers }
   end)
   return { panels = panels }

@@ -33,7 +33,20 @@ special.LABELS = {
 }
 
 local NUMBERS = { "omega", "l1", "l2", "theta", "coefficient", "resonance", "multiplicity", "period", "ratio" }
+local REPEATS = { period = "order", coefficient = "l2" } -- not shown where it equals that
 local DIGITS, MOST_NAMED = 10, 12
+
+local NAMES = { "Hopf", "Neimark", "Sacker", "Bogdanov", "Takens", "Bautin", "Chenciner" }
+
+--- A kind as a legend spells it.
+---@param kind string
+---@return string
+function special.title(kind)
+  for _, name in ipairs(NAMES) do
+    kind = kind:gsub(name:lower(), name)
+  end
+  return (kind:gsub("^boundary%-", "boundary "):gsub("^generalized%-", "generalized "):gsub("^double%-", "double "))
+end
 
 --- What a special point or a branch is of, in a word or two.
 ---@param item { of: string, role: string?, side: string?, order: integer? }
@@ -53,7 +66,7 @@ local function details(point, digits)
     parts[#parts + 1] = point.supercritical and "supercritical" or "subcritical"
   end
   for _, name in ipairs(NUMBERS) do
-    local shown = type(point[name]) == "number" and not (name == "period" and point.period == point.order)
+    local shown = type(point[name]) == "number" and point[name] ~= point[REPEATS[name]]
     parts[#parts + 1] = shown and name .. " = " .. format.number(point[name], digits) or nil
   end
   return table.concat(parts, ", ")
