@@ -57,6 +57,7 @@ local kernel = require "allee_kernel.continuation"
 ---@field reason? string
 ---@field message? string
 ---@field special? table a new special point, with its own value
+---@field key? number[] of that point
 ---@field at? table a known special point that the branch has come home to
 ---@field last? table a point to put after the last
 ---@field resume? Start the branch goes on from here

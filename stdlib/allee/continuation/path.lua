@@ -66,7 +66,7 @@ local function visit(walk, raw)
   local special = raw.event and (raw.tests[1] or raw.turn or raw.branch) and family.special(raw)
   local mark = raw.mark or not previous and not walk.singular and lists.find(walk.job.stops, value) and value
   local ending
-  raw.u[#raw.u] = raw.event and walk.job.rounded(value) or value
+  raw.u[#raw.u] = (raw.event or not previous) and walk.job.rounded(value) or value
   if repeated then
     raw.special = previous.special
   end
@@ -79,6 +79,25 @@ local function visit(walk, raw)
   return ending or mark and not shared and note_crossing(walk, raw, mark) or nil
 end
 
+--- Takes in the special point and the last point that an ending may bring.
+---@param walk Walk
+---@param ending Ending
+---@return Ending with its value
+local function conclude(walk, ending)
+  local last = walk.leg[#walk.leg]
+  ending = lists.copy(ending, { value = (ending.special or ending.at or {}).value or last and last.u[#last.u] })
+  if ending.special then
+    ending.special = walk.job.complete(ending.special, ending.value, walk.family.of)
+    note_sighting(walk, { special = ending.special, key = ending.key })
+  end
+  if ending.last then
+    table.insert(walk.leg, { point = ending.last, special = ending.special or ending.at })
+  elseif ending.special and ending.resume then
+    last.special = ending.special
+  end
+  return ending
+end
+
 --- Goes one way from a start.
 ---@param walk Walk
 ---@param start Start
@@ -86,27 +105,17 @@ end
 ---@return Ending
 local function go(walk, start)
   walk.leg, walk.singular = {}, start.singular
-  local ending, in_doubt
   for _ = 1, MOST_RESUMPTIONS do
-    ending, in_doubt = follow_leg(walk.job, ending and ending.resume or start, function(raw)
+    local ending, in_doubt = follow_leg(walk.job, start, function(raw)
       return visit(walk, raw)
     end)
-    walk.in_doubt = walk.in_doubt or in_doubt
+    ending, walk.in_doubt = conclude(walk, ending), walk.in_doubt or in_doubt
     if not ending.resume then
-      break
+      return walk.leg, ending
     end
+    start = ending.resume
   end
-  local last = walk.leg[#walk.leg]
-  ending = lists.copy(ending.resume and { reason = "length", message = "changes its form too often" } or ending)
-  ending.value = (ending.special or ending.at or {}).value or last and last.u[#last.u]
-  if ending.special then
-    ending.special = walk.job.complete(ending.special, ending.value, start.family.of)
-    note_sighting(walk, { special = ending.special })
-  end
-  if ending.last then
-    table.insert(walk.leg, { point = ending.last, special = ending.special or ending.at })
-  end
-  return walk.leg, ending
+  return walk.leg, conclude(walk, { reason = "length", message = "changes its form too often" })
 end
 
 --- The other way from the same start.

@@ -5,6 +5,7 @@ local follow_path = require "allee.continuation.path"
 local jobs = require "allee.continuation.job"
 local object = require "allee.model.object"
 local options = require "allee.util.options"
+local parameters = require "allee.model.parameters"
 local states = require "allee.model.states"
 local surfaces = require "allee.filippov.surfaces"
 local through = require "allee.continuation.through"
@@ -37,7 +38,7 @@ local function through_equilibrium(job, point, state, value)
   return path or errors.raise("continue found no equilibrium near %s", tostring(states.new(job.model, state)))
 end
 
---- Follows one branch both ways, from an equilibrium, a cycle, a special point, or a state near an equilibrium.
+--- Follows one branch both ways, from an equilibrium, a cycle, a point of a branch, or a state near an equilibrium.
 --- `.points` lists its points, each with `value`, `state` and `stable`; equilibria have `eigenvalues`, and cycles
 --- `period`, `multipliers`, `min` and `max`. `.special` lists its special points, as `bifurcations` describes
 --- them. `.ends` says where and why it stops in each direction, by `value`, `reason` and `message`.
@@ -58,6 +59,9 @@ function Model:continue(from, param, range, opts)
   local point = type(from) == "table" and type(rawget(from, "state") or from.multipliers) == "table" and from
   point = point or { state = from }
   local model = point.params and self:with(point.params) or self
+  if point.param and not point.params then
+    model = jobs.model_with(model, { [parameters.index(model, point.param)] = point.value })
+  end
   local state = states.read(model, point.state, "the start of continue")
   local job = jobs.new(model, "continue", param, range)
   local value = jobs.own_value(job)

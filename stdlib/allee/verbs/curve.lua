@@ -90,6 +90,10 @@ function Model:curve(special, param, range, opts)
   end
   local job = jobs.new(model, "curve", param, range, parameters.index(model, special.param))
   job.first = first_parameter(job, special, opts.range)
+  if model ~= origin and origin.kind == "ode" and #state == #origin._names then
+    local own = jobs.new(origin, "curve", param, range, parameters.index(origin, special.param))
+    job.flow = not jobs.is_driven(own) and own.compiled.graph:tape(own.compiled.field, own.compiled.inputs) or nil
+  end
   jobs.measure(job, states.ranges(model, model == origin and opts.box or nil), { state })
   local path = follow_path(job, start_curve(job, special, state, jobs.own_value(job)), {})
   if not path then

@@ -14,6 +14,7 @@ local systems = require "allee.continuation.curves.systems"
 --- A job in the second parameter that also knows the first.
 ---@class CurveJob: ContinuationJob
 ---@field first { param: string, place: integer, node: integer, value: number, scale: number, range: number[]? }
+---@field flow? fun(inputs: number[]): number[] the field, if the model is the return map of an autonomous flow
 
 ---@class Curve
 ---@field job CurveJob
@@ -32,6 +33,8 @@ local systems = require "allee.continuation.curves.systems"
 local CALLBACK_TOLERANCE = 1e-9
 
 local NOISE = 100 -- in tolerances
+local VANISHED = 1e-6 -- a test that is larger at its zero has jumped
+local LEAST_SPEED = 0.02 -- of a cycle, over that at the start
 local MAX_STEP = 0.04
 
 --- Added unknowns start at size 1, and only follow the others, so they count for less in a step's length.
@@ -174,6 +177,13 @@ local function other_event(self, at, z)
   return kind and { kind = kind }
 end
 
+---@param test CurveTest
+---@param at CurvePoint
+---@return boolean
+local function is_zero(test, at)
+  return math.abs(test.value(at) or 1) < VANISHED
+end
+
 --- The parameters and the state at a point.
 ---@param self Curve
 ---@param raw RawPoint
@@ -197,9 +207,9 @@ local function special_of(self, raw)
     vanishing[each.test or index] = true
     special = special or each.eigenvalue and other_event(self, at, at.others[each.eigenvalue])
   end
-  for rank, test in ipairs(self.kind.tests) do
-    -- Beside another critical eigenvalue, a coefficient that changes sign has a pole.
-    if vanishing[test] and (rank == 1 and not self.kind.border or not special and not raw.jump) then
+  for _, test in ipairs(self.kind.tests) do
+    -- Beside another critical eigenvalue, a coefficient may change sign through a pole.
+    if test.special and vanishing[test] and (is_zero(test, at) or not (special or raw.jump or test.limit)) then
       special = test.special(at)
       break
     end
@@ -213,9 +223,12 @@ end
 ---@return Ending
 local function ending_of(self, raw, limit)
   local guard, first = self.limits[self.tests[limit].guard], self.job.first
-  if not guard then
-    local kind = self.tests[limit].test.special(raw.record).kind
-    return { reason = kind, message = ("ends at a %s point"):format(kind) }
+  local test = self.tests[limit].test
+  if test and not is_zero(test, raw.record) then
+    return { reason = "stalled", message = "the model is singular here" }
+  elseif test then
+    local kind = test.special and test.special(raw.record).kind
+    return test.ending or { reason = kind, message = ("ends at a %s point"):format(kind) }
   elseif guard.what == "first" and first.range then
     return { reason = "range", message = "reaches the end of the range of " .. first.param }
   elseif guard.what == "first" then
@@ -266,6 +279,24 @@ local function new_problem(self, other_count)
   return problem
 end
 
+--- The limit that keeps a cycle from shrinking to nothing: the flow's speed through its section.
+---@param job CurveJob
+---@param inputs number[]
+---@return CurveTest
+local function shrinking(job, inputs)
+  local start = job.flow(inputs)
+  local weights = lists.map(start, function(rate, i)
+    return rate / job.scales[i] ^ 2
+  end)
+  return {
+    value = function(at)
+      return linalg.dot(weights, job.flow(at.inputs)) / linalg.dot(weights, start) - LEAST_SPEED
+    end,
+    limit = true,
+    ending = { reason = "point", message = "the cycle shrinks towards an equilibrium, as at a Bautin point" },
+  }
+end
+
 --- The start of the curve through a special point of equilibria or fixed points.
 ---@param job CurveJob
 ---@param special table
@@ -277,6 +308,7 @@ return function(job, special, state, value)
   local piece = pieces.of(job, special.of == "cycle" and {} or special, inputs)
   local self = { job = job, piece = piece, system = systems.new(job, piece, inputs) }
   self.kind = kinds[special.kind](self.system, special, piece)
+  self.kind.tests[#self.kind.tests + 1] = job.flow and shrinking(job, inputs)
   local problem = new_problem(self, #state - #self.kind.critical { watched = { determinant = 1 } })
   local family = { of = special.of, problem = problem, max_step = MAX_STEP }
   function family.point(raw)

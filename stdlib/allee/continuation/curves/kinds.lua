@@ -16,7 +16,8 @@ local systems = require "allee.continuation.curves.systems"
 
 ---@class CurveTest
 ---@field value fun(at: CurvePoint): number? of size about 1
----@field special fun(at: CurvePoint): table
+---@field special? fun(at: CurvePoint): table
+---@field ending? Ending of a limit that is no special point
 ---@field limit? boolean the curve ends there
 
 ---@class CurveKind

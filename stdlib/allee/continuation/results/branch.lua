@@ -28,7 +28,7 @@ local function points_of(self)
     if met and met.role ~= "virtual" then
       point.special, point.stable = met.kind, point.stable and HYPERBOLIC[met.kind] or false
     end
-    points[i] = point
+    points[i], point.param = point, self.param
   end
   pending[self] = nil
   return points
