@@ -31,14 +31,6 @@ void enclosure_clear(Enclosure *enclosure) {
   *enclosure = (Enclosure){0};
 }
 
-static Interval forward(Op op, const uint32_t *args, const Interval *slots, bool *whole) {
-  int arity = op_arity(op);
-  Interval a = slots[args[0]], b = arity > 1 ? slots[args[1]] : ZERO;
-  if (op == OP_MUL && args[0] == args[1] && !interval_is_empty(a))
-    return interval_square(a);
-  return interval_apply(op, a, b, arity > 2 ? slots[args[2]] : ZERO, whole);
-}
-
 /* A branch that is not taken does no harm. Spare operands are slot 0, which is never broken. */
 static bool uses_broken(const Enclosure *enclosure, Op op, const uint32_t *args) {
   const bool *broken = enclosure->broken;
@@ -47,21 +39,54 @@ static bool uses_broken(const Enclosure *enclosure, Op op, const uint32_t *args)
   return broken[args[0]] || broken[args[1]] || broken[args[2]];
 }
 
+static void evaluate_with_care(Enclosure *enclosure, Op op, const uint32_t *args, size_t slot) {
+  Interval *slots = enclosure->slots;
+  int arity = op_arity(op);
+  Interval a = slots[args[0]], b = arity > 1 ? slots[args[1]] : ZERO;
+  bool whole = true;
+  if (op == OP_MUL && args[0] == args[1] && !interval_is_empty(a))
+    slots[slot] = interval_square(a);
+  else
+    slots[slot] = interval_apply(op, a, b, arity > 2 ? slots[args[2]] : ZERO, &whole);
+  enclosure->narrowed[slot] = !whole && !enclosure->has_branches;
+  enclosure->broken[slot] =
+      !whole || interval_is_empty(slots[slot]) || uses_broken(enclosure, op, args);
+}
+
+/* Plain arithmetic, while no slot is broken. False if the instruction is of another kind. */
+static inline bool evaluate_quickly(Interval *slots, Op op, const uint32_t *args, size_t slot) {
+  Interval a = slots[args[0]], b = slots[args[1]];
+  switch (op) {
+  case OP_ADD: slots[slot] = interval_add(a, b); return true;
+  case OP_SUB: slots[slot] = interval_subtract(a, b); return true;
+  case OP_NEG: slots[slot] = interval_negate(a); return true;
+  case OP_FMA: slots[slot] = interval_add(interval_multiply(a, b), slots[args[2]]); return true;
+  case OP_MUL:
+    slots[slot] = args[0] == args[1] ? interval_square(a) : interval_multiply(a, b);
+    return true;
+  default: return false;
+  }
+}
+
 void enclosure_evaluate(Enclosure *enclosure, const Interval *box) {
   const Tape *tape = enclosure->tape;
-  Interval *slots = enclosure->slots;
-  memcpy(slots, enclosure->given, tape->first_computed * sizeof *slots);
-  memcpy(slots, box, enclosure->size * sizeof *slots);
-  size_t slot = tape->first_computed;
+  size_t slot = tape->first_computed, end = slot + tape->instruction_count;
+  memcpy(enclosure->slots, enclosure->given, slot * sizeof *box);
+  memcpy(enclosure->slots, box, enclosure->size * sizeof *box);
+  memset(enclosure->narrowed, 0, 2 * end * sizeof(bool));
+  bool sound = true;
+  for (size_t i = 0; i < slot; i++)
+    sound = sound && !interval_is_empty(enclosure->slots[i]);
   const Instruction *instruction = tape->instructions;
-  for (size_t b = 0; b < tape->batch_count; b++)
-    for (size_t k = 0; k < tape->batches[b].count; k++, slot++, instruction++) {
-      Op op = tape->batches[b].op;
-      bool whole = true;
-      slots[slot] = forward(op, instruction->args, slots, &whole);
-      enclosure->narrowed[slot] = !whole && !enclosure->has_branches;
-      enclosure->broken[slot] = !whole || uses_broken(enclosure, op, instruction->args);
+  for (size_t b = 0; b < tape->batch_count; b++) {
+    Batch batch = tape->batches[b];
+    for (size_t k = 0; k < batch.count; k++, slot++, instruction++) {
+      if (sound && evaluate_quickly(enclosure->slots, batch.op, instruction->args, slot))
+        continue;
+      evaluate_with_care(enclosure, batch.op, instruction->args, slot);
+      sound = sound && !enclosure->broken[slot];
     }
+  }
   enclosure->whole = true;
   for (size_t i = 0; i < tape->output_count; i++)
     enclosure->whole = enclosure->whole && !enclosure->broken[tape->outputs[i]] &&

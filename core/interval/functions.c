@@ -42,7 +42,7 @@ static Interval wave(double (*function)(double), double crest, Interval a) {
 
 static Interval root_of(double x) {
   double root = sqrt(x);
-  return computed(x >= 0x1p-960 && fma(root, root, -x) == 0 ? 0 : x, root);
+  return computed(x >= ROUNDING_TINY && fma(root, root, -x) == 0 ? 0 : x, root);
 }
 
 static Interval logarithm_of(double x) { return computed(x - 1, log(x)); }

@@ -1,14 +1,12 @@
 /* Interval arithmetic with outward rounding.
  *
- * The rounding mode is never changed: the error of each operation is found exactly, and the result
- * moves outward only if it is inexact. So a zero stays a zero, which lets a root on an invariant
- * axis or on the edge of a box be proved. */
+ * A result moves outward only if it is inexact. So a zero stays a zero, which lets a root on an
+ * invariant axis or on the edge of a box be proved. */
 #ifndef ALLEE_INTERVAL_INTERVAL_H
 #define ALLEE_INTERVAL_INTERVAL_H
 
 #include "core/expr/op.h"
-
-#include <stdbool.h>
+#include "core/interval/rounding.h"
 
 /* A closed set of real numbers; an infinite end is not part of it. Empty if lo > hi. */
 typedef struct {
@@ -61,9 +59,28 @@ Interval interval_typed(double x, double error);
 double interval_simplest(Interval a);
 
 /* The operands of these must not be empty. Division leaves out a denominator of zero. */
-Interval interval_add(Interval a, Interval b);
-Interval interval_subtract(Interval a, Interval b);
-Interval interval_multiply(Interval a, Interval b);
+static inline Interval interval_add(Interval a, Interval b) {
+  return (Interval){rounded_sum(a.lo, b.lo), -rounded_sum(-a.hi, -b.hi)};
+}
+
+static inline Interval interval_subtract(Interval a, Interval b) {
+  return interval_add(a, interval_negate(b));
+}
+
+static inline Interval interval_multiply(Interval a, Interval b) {
+  if (a.lo < 0 && a.hi > 0 && b.lo < 0 && b.hi > 0)
+    return (Interval){lesser(rounded_product(a.lo, b.hi), rounded_product(a.hi, b.lo)),
+                      -lesser(rounded_product(-a.lo, b.lo), rounded_product(-a.hi, b.hi))};
+  bool swap = a.lo < 0 && a.hi > 0;
+  Interval one = swap ? b : a, other = swap ? a : b; /* the first has one sign */
+  if (one.lo < 0) {
+    one = interval_negate(one);
+    other = interval_negate(other);
+  }
+  return (Interval){rounded_product(other.lo >= 0 ? one.lo : one.hi, other.lo),
+                    -rounded_product(other.hi >= 0 ? -one.hi : -one.lo, other.hi)};
+}
+
 Interval interval_square(Interval a);
 Interval interval_divide(Interval a, Interval b);
 

@@ -101,7 +101,14 @@ bool factors_invert(const Factors *factors, double *inverse) {
 bool dense_solve(size_t n, const double *a, double *b) {
   Factors factors;
   factors_init(&factors, n);
+  double *rest = memory_copy(b, n, sizeof *b);
   bool solved = factors_compute(&factors, a) && factors_solve(&factors, b);
+  for (size_t i = 0; solved && i < n * n; i++)
+    rest[i / n] -= a[i] * b[i % n];
+  bool refined = solved && factors_solve(&factors, rest);
+  for (size_t i = 0; refined && i < n; i++)
+    b[i] += rest[i];
+  free(rest);
   factors_clear(&factors);
   return solved;
 }
@@ -142,6 +149,19 @@ void dense_qr(size_t rows, size_t columns, const double *a, double *q, double *r
       r[k * columns + j] = j < k ? 0 : sign * work[k * columns + j];
   }
   free(work);
+}
+
+void dense_least_squares(size_t rows, size_t columns, double *a, double *b, double *x) {
+  if (columns == 0)
+    return;
+  gsl_matrix_view packed = gsl_matrix_view_array(a, rows, columns);
+  gsl_matrix_view r = gsl_matrix_view_array(a, columns, columns);
+  gsl_vector_view unknowns = gsl_vector_view_array(x, columns),
+                  right = gsl_vector_view_array(b, rows);
+  gsl_linalg_QR_decomp(&packed.matrix, &unknowns.vector);
+  gsl_linalg_QR_QTvec(&packed.matrix, &unknowns.vector, &right.vector);
+  memcpy(x, b, columns * sizeof *x);
+  gsl_blas_dtrsv(CblasUpper, CblasNoTrans, CblasNonUnit, &r.matrix, &unknowns.vector);
 }
 
 /* Pivoted QR of the transpose puts the rows' span first, so the last column of Q is wanted. */

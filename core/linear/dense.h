@@ -32,7 +32,8 @@ int factors_log_determinant(const Factors *factors, double *log_size);
 /* Writes the inverse. False if that is not finite. */
 bool factors_invert(const Factors *factors, double *inverse);
 
-/* Replaces b by the x with a x = b. False if `a` is singular or x is not finite. */
+/* Replaces b by the x with a x = b, refined once, so that the units of the unknowns do not
+ * matter (Skeel 1980). False if `a` is singular or x is not finite. */
 bool dense_solve(size_t n, const double *a, double *b);
 
 /* NaN if `a` is not finite. */
@@ -41,6 +42,10 @@ double dense_determinant(size_t n, const double *a);
 /* a = q r for rows >= columns: q (rows by columns) has orthonormal columns, and r (columns by
  * columns) is upper triangular with no negative number on its diagonal. `q` may be `a`. */
 void dense_qr(size_t rows, size_t columns, const double *a, double *q, double *r);
+
+/* Writes the x that makes a x nearest to b, for rows >= columns and independent columns. Overwrites
+ * `a` and `b`. */
+void dense_least_squares(size_t rows, size_t columns, double *a, double *b, double *x);
 
 /* A unit vector v that makes a v zero, or nearly as small as it can be. Its largest entry is
  * positive. False if `a` is not finite. */

@@ -132,13 +132,9 @@ bool eigen_solve_shifted(size_t n, const double *a, Complex shift, Complex *b) {
     x[i] = creal(b[i]);
     x[n + i] = cimag(b[i]);
   }
-  Factors factors;
-  factors_init(&factors, size);
-  bool solved = factors_compute(&factors, m) && factors_solve(&factors, x) &&
-                (size > n || factors_solve(&factors, x + n));
+  bool solved = dense_solve(size, m, x) && (size > n || dense_solve(n, m, x + n));
   for (size_t i = 0; i < n; i++)
     b[i] = x[i] + I * x[n + i];
-  factors_clear(&factors);
   free(x);
   free(m);
   return solved;
@@ -181,13 +177,13 @@ static bool rough_vector(size_t n, const double *a, Complex value, Complex *v) {
  * the eigenvector. */
 static void polish(size_t n, const double *a, Complex value, size_t fixed, size_t redundant,
                    Complex *v) {
-  static const double MOST_GROWTH = 4;
+  static const double MOST_GROWTH = 4, DOMINANT = 0x1p100;
   double *m = memory_copy(a, n * n, sizeof *m);
   Complex *x = memory_new(n, sizeof *x);
   double size = cabs(value);
   for (size_t j = 0; j < n; j++)
     size = fmax(size, fabs(a[redundant * n + j]));
-  m[redundant * n + fixed] += size > 0 ? size : 1;
+  m[redundant * n + fixed] += DOMINANT * (size > 0 ? size : 1);
   x[redundant] = 1;
   if (eigen_solve_shifted(n, m, value, x) && x[fixed] != 0 &&
       cabs(x[largest_entry(n, x)]) <= MOST_GROWTH * cabs(x[fixed]))

@@ -159,15 +159,15 @@ static bool reaches_root(Bisection *b, const Interval *region, double *x, bool f
   descent->context = b;
   descend(descent, b->spare, b->widths, x);
   descent->is_done = NULL;
-  b->search->work +=
-      (double)((descent->iterations - before) * (b->size * b->size * b->size / 2 + 100 +
-                                                 descent->jacobian.tape->instruction_count / 4));
+  b->search->work += (double)(descent->iterations - before) * descent_cost(descent);
   return is_zero(b, x);
 }
 
+/* Whether a root that can be proved is very near x. */
 static bool is_provable(Bisection *b, const double *x) {
+  static const double NEAR = 1e-6;
   for (size_t j = 0; j < b->size; j++)
-    b->spare[j] = interval_point(x[j]);
+    b->spare[j] = interval_pad(interval_point(x[j]), NEAR * b->widths[j]);
   return newton_prove(&b->newton, b->spare) == PROOF_OF_ONE;
 }
 
@@ -191,7 +191,7 @@ static bool is_crowded(Bisection *b) {
       if (fabs(x[longest] - b->probes[other * n + longest]) <= APART * b->widths[longest])
         return false;
   }
-  return !is_provable(b, b->probes);
+  return !is_provable(b, b->probes) && !is_provable(b, b->probes + n);
 }
 
 static bool are_near(const Bisection *b, const Interval *one, const Interval *other) {
@@ -258,13 +258,28 @@ static bool is_jump(Bisection *b) {
   return !newton_narrow(&b->newton, b->spare);
 }
 
+/* Whether the box, which holds many roots, is a curve or surface of them rather than a blur: it is
+ * long for the scale, or long for its own values but not just for being at zero. */
+static bool is_extended(Bisection *b, bool crowded) {
+  bool is_long = false, reaches_zero = true;
+  for (size_t j = 0; j < b->size; j++) {
+    if (relative_width(b, j) > EXTENDED)
+      return true;
+    bool side_is_long = interval_width(b->box[j]) > 8 * EXTENDED * interval_most(b->box[j]);
+    b->spare[j] = side_is_long ? interval_point(0) : b->box[j];
+    is_long = is_long || side_is_long;
+    reaches_zero = reaches_zero && (!side_is_long || interval_has(b->box[j], 0));
+  }
+  return crowded && (b->newton.equations->equation_count < b->size ||
+                     (is_long && !(reaches_zero && newton_narrow(&b->newton, b->spare))));
+}
+
 static void add_cluster(Bisection *b, const Cluster *cluster) {
   const Equations *equations = b->newton.equations;
-  bool extended = cluster->crowded && equations->equation_count < b->size, is_point = true;
   double *x = b->probes;
   memcpy(b->box, cluster->hull, b->size * sizeof *b->box);
+  bool extended = is_extended(b, cluster->crowded), is_point = true;
   for (size_t j = 0; j < b->size; j++) {
-    extended = extended || relative_width(b, j) > EXTENDED;
     is_point = is_point && b->box[j].lo == b->box[j].hi;
     x[j] = interval_middle(b->box[j]);
   }
@@ -299,7 +314,6 @@ void search_bisect(Search *search, const Equations *equations, const Interval *b
     b.scales[j] = search->problem->scales[equations->origin[j]];
   push(&b, box, 0);
   while (b.stack.count > 0 && !search_must_stop(search)) {
-    search->roots->boxes++;
     search->work += 100;
     memcpy(b.box, (Interval *)b.stack.items + --b.stack.count * (n + 1), n * sizeof *box);
     examine(&b, ((size_t *)b.depths.items)[--b.depths.count]);

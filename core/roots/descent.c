@@ -24,12 +24,12 @@ Descent descent_new(Tape *residual, Tape *jacobian, size_t size, const double *f
   d.inputs = memory_new(residual->input_count, sizeof(double));
   for (size_t i = size; i < residual->input_count; i++)
     d.inputs[i] = fixed[i - size];
-  d.f = memory_new(2 * (rows + size) + (rows + 2 * size) * size, sizeof(double));
+  d.f = memory_new((rows + size) * (3 + size), sizeof(double));
   d.weights = d.f + rows;
   d.trial = d.weights + rows;
   d.step = d.trial + size;
-  d.r = d.step + size;
-  d.q = d.r + size * size;
+  d.right = d.step + size;
+  d.matrix = d.right + rows + size;
   return d;
 }
 
@@ -54,13 +54,14 @@ static double weighted_norm(const Descent *d, const double *f) {
   return sqrt(sum);
 }
 
-/* Puts the scaled Jacobian, over the damping, in `q`. An infinite slope freezes its unknown. */
+/* Puts the scaled Jacobian, over the damping, in `matrix`. An infinite slope freezes its unknown.
+ */
 static void linearise(Descent *d, const double *scales, const double *x) {
   size_t n = d->size;
   memcpy(d->inputs, x, n * sizeof *x);
   const double *jacobian = evaluate(&d->jacobian, d->inputs);
   for (size_t i = 0; i < d->rows; i++) {
-    double *row = &d->q[i * n], size = fabs(d->f[i]);
+    double *row = &d->matrix[i * n], size = fabs(d->f[i]);
     for (size_t j = 0; j < n; j++) {
       row[j] = isfinite(jacobian[i * n + j]) ? jacobian[i * n + j] * scales[j] : 0;
       size += fabs(row[j]);
@@ -69,7 +70,7 @@ static void linearise(Descent *d, const double *scales, const double *x) {
     for (size_t j = 0; j < n; j++)
       row[j] *= d->weights[i];
   }
-  double *damping = &d->q[d->rows * n], norm = weighted_norm(d, d->f);
+  double *damping = &d->matrix[d->rows * n], norm = weighted_norm(d, d->f) / sqrt((double)n);
   memset(damping, 0, n * n * sizeof *damping);
   for (size_t j = 0; j < n; j++)
     damping[j * n + j] = fmax(norm, DBL_EPSILON);
@@ -77,15 +78,9 @@ static void linearise(Descent *d, const double *scales, const double *x) {
 
 static void solve_for_step(Descent *d) {
   size_t n = d->size;
-  dense_qr(d->rows + n, n, d->q, d->q, d->r);
-  for (size_t j = n; j-- > 0;) {
-    double sum = 0;
-    for (size_t i = 0; i < d->rows; i++)
-      sum -= d->q[i * n + j] * d->weights[i] * d->f[i];
-    for (size_t k = j + 1; k < n; k++)
-      sum -= d->r[j * n + k] * d->step[k];
-    d->step[j] = sum / d->r[j * n + j];
-  }
+  for (size_t i = 0; i < d->rows + n; i++)
+    d->right[i] = i < d->rows ? -d->weights[i] * d->f[i] : 0;
+  dense_least_squares(d->rows + n, n, d->matrix, d->right, d->step);
 }
 
 /* Takes as much of the step as helps. Returns the share of the residual that is left, or 1. */

@@ -10,7 +10,7 @@ typedef struct {
   size_t rows, size;
   Evaluator residual, jacobian;
   double *inputs; /* the unknowns, then the fixed values */
-  double *f, *weights, *trial, *step, *q, *r;
+  double *f, *weights, *trial, *step, *right, *matrix;
   size_t iterations; /* of all descents so far */
   /* Optional: tells that a descent which has come to x need not go on. */
   bool (*is_done)(void *context, const double *x);
@@ -27,6 +27,12 @@ const double *descent_residual(Descent *descent, const double *x);
 /* Moves x within `bounds` for as long as that makes the residual smaller. Distances are measured
  * against `scales`. False if the equations are undefined at x, or `is_done` ended it. */
 bool descend(Descent *descent, const Interval *bounds, const double *scales, double *x);
+
+/* About what an iteration costs, in interval operations. */
+static inline double descent_cost(const Descent *descent) {
+  double n = (double)descent->size;
+  return 100 + n * n * (2 + n / 4) + (double)descent->jacobian.tape->instruction_count / 4;
+}
 
 /* Coordinate `axis` of point `index` of an evenly spread sequence in the unit cube. */
 double spread_sample(size_t index, size_t axis);

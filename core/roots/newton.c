@@ -1,12 +1,13 @@
 #include "core/roots/newton.h"
 
+#include "core/base/interrupt.h"
 #include "core/expr/series.h"
 
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_INFLATIONS = 6, MOST_TIGHTENINGS = 30 };
+enum { MOST_INFLATIONS = 8, MOST_TIGHTENINGS = 30 };
 
 /* Covers underflow in a sum of products. */
 static const double UNDERFLOW = 1e-280;
@@ -24,12 +25,13 @@ Newton newton_new(const Equations *equations, double *work) {
   newton.slopes = equations_enclose(equations, nodes, m * n + m);
   newton.descent = descent_new(equations_tape(equations, equations->rows, m),
                                equations_tape(equations, nodes, m * n), n, equations->values.items);
-  newton.image = memory_new((n + 4) * n + m, sizeof(Interval));
+  newton.image = memory_new((n + 5) * n + m, sizeof(Interval));
   newton.at_centre = newton.image + n;
   newton.centre = newton.at_centre + m;
   newton.residual = newton.centre + n;
   newton.trial = newton.residual + n;
-  newton.matrix = newton.trial + n;
+  newton.inflated = newton.trial + n;
+  newton.matrix = newton.inflated + n;
   newton.middle = memory_new((2 * n + 1) * n, sizeof(double));
   newton.inverse = newton.middle + n * n;
   newton.vector = newton.inverse + n * n;
@@ -91,35 +93,40 @@ static bool may_vanish(const Newton *newton, const Interval *box) {
   return true;
 }
 
-/* A row of numbers times a column of an enclosure's outputs, with an a priori rounding bound. */
-static Interval dot(size_t n, const double *row, const Enclosure *from, size_t first,
-                    size_t stride) {
-  double lo = 0, hi = 0, size = 0;
+/* Multiplies a column of an enclosure's outputs by the inverse, with an a priori rounding bound. */
+static void apply_inverse(Newton *newton, const Enclosure *from, size_t first, size_t stride,
+                          Interval *out) {
+  size_t n = newton->equations->size;
+  double *sizes = memset(newton->vector, 0, n * sizeof *sizes);
+  for (size_t i = 0; i < n; i++)
+    out[i * stride] = interval_point(0);
   for (size_t k = 0; k < n; k++) {
     Interval entry = enclosure_output(from, first + k * stride);
-    lo += row[k] * (row[k] < 0 ? entry.hi : entry.lo);
-    hi += row[k] * (row[k] < 0 ? entry.lo : entry.hi);
-    size += fabs(row[k]) * interval_most(entry);
+    for (size_t i = 0; !interval_is_zero(entry) && i < n; i++) {
+      double factor = newton->inverse[i * n + k];
+      out[i * stride].lo += lesser(factor * entry.lo, factor * entry.hi);
+      out[i * stride].hi += greater(factor * entry.lo, factor * entry.hi);
+      sizes[i] += fabs(factor) * interval_most(entry);
+    }
   }
-  if (!isfinite(size))
-    return INTERVAL_WHOLE;
-  return interval_pad((Interval){lo, hi}, (double)(n + 2) * DBL_EPSILON * size + UNDERFLOW);
+  for (size_t i = 0; i < n; i++) {
+    double error = (double)(n + 2) * DBL_EPSILON * sizes[i] + UNDERFLOW;
+    out[i * stride] = isfinite(error) ? interval_pad(out[i * stride], error) : INTERVAL_WHOLE;
+  }
 }
 
 /* Multiplies the linear system by the inverse of its midpoint matrix. */
 static bool precondition(Newton *newton) {
   size_t n = newton->equations->size;
-  *newton->work += (double)(n * n * (4 + n / 4));
+  *newton->work += (double)(n * n * (4 + n / 8));
   for (size_t i = 0; i < n * n; i++)
     newton->middle[i] = interval_middle(enclosure_output(&newton->slopes, i));
   if (!factors_compute(&newton->factors, newton->middle) ||
       !factors_invert(&newton->factors, newton->inverse))
     return false;
-  for (size_t i = 0; i < n; i++) {
-    newton->residual[i] = dot(n, &newton->inverse[i * n], &newton->rows, 0, 1);
-    for (size_t j = 0; j < n; j++)
-      newton->matrix[i * n + j] = dot(n, &newton->inverse[i * n], &newton->slopes, j, n);
-  }
+  apply_inverse(newton, &newton->rows, 0, 1, newton->residual);
+  for (size_t j = 0; j < n; j++)
+    apply_inverse(newton, &newton->slopes, j, n, newton->matrix + j);
   return true;
 }
 
@@ -170,7 +177,7 @@ static bool linearise(Newton *newton, const Interval *box) {
 bool newton_step(Newton *newton, Interval *box) {
   size_t n = newton->equations->size;
   newton->regular = newton->interior = false;
-  newton->smooth = linearise(newton, box);
+  newton->smooth = !interrupt_pending() && linearise(newton, box);
   if (!newton->smooth)
     return true;
   if (!may_vanish(newton, box))
@@ -214,11 +221,12 @@ static void tighten(Newton *newton, Interval *box) {
 Proof newton_prove(Newton *newton, Interval *box) {
   size_t n = newton->equations->size;
   memcpy(newton->image, box, n * sizeof *box);
+  memcpy(newton->inflated, box, n * sizeof *box);
   for (int i = 0; i < MOST_INFLATIONS; i++) {
     for (size_t j = 0; j < n; j++) {
-      Interval both = interval_hull(box[j], newton->image[j]);
-      newton->trial[j] = interval_pad(both, interval_width(both) / 4 + 16 * UNDERFLOW +
-                                                2 * DBL_EPSILON * interval_most(both));
+      Interval both = interval_hull(newton->inflated[j], newton->image[j]);
+      newton->trial[j] = newton->inflated[j] = interval_pad(
+          both, interval_width(both) / 4 + 16 * UNDERFLOW + 2 * DBL_EPSILON * interval_most(both));
     }
     if (!newton_step(newton, newton->trial))
       return PROOF_OF_NONE;

@@ -16,7 +16,7 @@ typedef struct {
   bool interior;   /* and there is one */
   Interval *image; /* of that box, before it was cut to the box */
   Interval *at_centre; /* the equations at the centre of that box */
-  Interval *centre, *residual, *matrix, *trial;
+  Interval *centre, *residual, *matrix, *trial, *inflated;
   double *middle, *inverse, *vector;
   Factors factors;
 } Newton;

@@ -85,7 +85,7 @@ static void prove(Search *search) {
   free(box);
   Newton whole = newton_new(&equations, &search->work);
   search->whole = &whole;
-  bool room = search->roots->list.count < ROOTS_MOST;
+  bool room = search->roots->list.count < problem->most;
   if (search->roots->exhausted && room && !problem->proof_only)
     search_sample(search);
   search_reconcile(search);

@@ -11,8 +11,6 @@
 #include "core/expr/graph.h"
 #include "core/interval/interval.h"
 
-enum { ROOTS_MOST = 5000 };
-
 typedef struct {
   Graph *graph;
   const Node *equations; /* as many as there are unknowns */
@@ -23,6 +21,7 @@ typedef struct {
   const double *scales; /* a typical extent of each unknown; usually the box's width */
   double error;         /* the relative doubt in `values`; see interval_typed */
   double budget;        /* in interval operations */
+  size_t most;          /* roots, after which the search ends */
   bool proof_only;      /* do not turn to sampling when the budget ends */
 } RootProblem;
 
@@ -46,7 +45,6 @@ typedef struct {
   Buffer list;    /* Root */
   bool sampled;   /* the equations call back */
   bool exhausted; /* the budget ended, or there were too many solutions, or Ctrl-C came */
-  size_t boxes;   /* how many were examined */
 } Roots;
 
 /* Unless the result is sampled or exhausted, every solution in the box is in a listed region. */

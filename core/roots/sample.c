@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STARTS_PER_UNKNOWN = 64, MOST_STARTS = 1024, LEAST_STARTS = 16, MOST_PAIRED = 16 };
+enum { STARTS_PER_UNKNOWN = 64, MOST_STARTS = 1024, LEAST_STARTS = 9, MOST_PAIRED = 16 };
 
 /* A coordinate's own size is at least this share of its scale. */
 static const double SMALLEST = 1e-6;
@@ -177,19 +177,19 @@ static void record(Sampler *s) {
 
 /* Descends from x. False if the search must end. */
 static bool try_start(Sampler *s, size_t tried) {
-  size_t n = s->size;
   s->descent.is_done = is_known;
   bool found = reaches_root(s, s->x) && !is_known(s, s->x);
   s->descent.is_done = NULL;
   if (found)
     record(s);
-  bool spent = (double)(s->descent.iterations * n * n * n) > 4 * s->problem->budget;
+  bool spent = (double)s->descent.iterations * descent_cost(&s->descent) > s->problem->budget / 2;
   return !(spent && tried >= LEAST_STARTS) && !interrupt_pending() &&
          !graph_fault(s->problem->graph);
 }
 
-/* The first start is the point nearest to zero. Of each four others, one is near that point, one
- * shares some coordinates with it, and one goes beyond the scale, if the box does. */
+/* The first start is the point nearest to zero, and one is the far corner. Of each four others, one
+ * is near that point, one shares some coordinates with it, and one goes beyond the scale, if the
+ * box does. Patch models rest on the diagonal, so some starts lie there. */
 static void place_start(Sampler *s, size_t index) {
   for (size_t j = 0; j < s->size; j++) {
     Interval side = s->problem->box[j];
@@ -199,9 +199,12 @@ static void place_start(Sampler *s, size_t index) {
     if (index % 4 == 2 || index % 8 == 1)
       scale *= pow(beyond, spread_sample(index, 2 * s->size + (index % 8 == 2 ? j : 0)));
     side = interval_meet(side, interval_pad(interval_point(base), scale));
-    s->x[j] = side.lo + spread_sample(index, j) * interval_width(side);
+    bool diagonal = s->size > 2 && index % 8 % 6 == 0;
+    s->x[j] = side.lo + spread_sample(index, diagonal ? 0 : j) * interval_width(side);
     if (index == 0 || (index % 4 == 1 && s->size > 1 && chance < 0.5))
       s->x[j] = base;
+    else if (index == 4)
+      s->x[j] = side.hi;
     else if (index % 4 == 3)
       s->x[j] = base + (s->x[j] - base) * pow(SMALLEST, chance * chance);
   }

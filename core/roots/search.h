@@ -22,7 +22,7 @@ typedef struct {
 static inline bool search_must_stop(Search *search) {
   Roots *roots = search->roots;
   roots->exhausted = roots->exhausted || search->work > search->problem->budget ||
-                     roots->list.count >= ROOTS_MOST || interrupt_pending();
+                     roots->list.count >= search->problem->most || interrupt_pending();
   return roots->exhausted;
 }
 

@@ -30,6 +30,7 @@ static RootProblem read_problem(lua_State *L) {
   problem.box = box;
   problem.error = fmax(bind_number_field(L, 2, "tol", 0), INTERVAL_TYPING_ERROR);
   problem.budget = bind_number_field(L, 2, "budget", 0);
+  problem.most = (size_t)bind_number_field(L, 2, "most", 0);
   problem.proof_only = bind_boolean_field(L, 2, "proof_only");
   return problem;
 }
@@ -53,8 +54,8 @@ static void release(void *roots) {
   free(roots);
 }
 
-/* find(graph, { equations, inputs, values, lower, upper, scales, tol, budget, proof_only })
- * -> { sampled, exhausted, boxes, and for each root { kind, alone, simple, point, lower, upper } }
+/* find(graph, { equations, inputs, values, lower, upper, scales, tol, budget, most, proof_only })
+ * -> { sampled, exhausted, and for each root { kind, alone, simple, point, lower, upper } }
  */
 static int find(lua_State *L) {
   static const BindClass CLASS = {"allee.roots", release, NULL};
@@ -68,7 +69,6 @@ static int find(lua_State *L) {
   lua_createtable(L, (int)roots->list.count, 3);
   bind_set_boolean(L, "sampled", roots->sampled);
   bind_set_boolean(L, "exhausted", roots->exhausted);
-  bind_set_integer(L, "boxes", (lua_Integer)roots->boxes);
   for (size_t i = 0; i < roots->list.count; i++) {
     push_root(L, (const Root *)roots->list.items + i, problem.size, spare);
     lua_rawseti(L, -2, (lua_Integer)i + 1);
@@ -79,6 +79,5 @@ static int find(lua_State *L) {
 int luaopen_allee_kernel_roots(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {{"find", find}, {NULL, NULL}};
   luaL_newlib(L, FUNCTIONS);
-  bind_set_integer(L, "MOST", ROOTS_MOST);
   return 1;
 }

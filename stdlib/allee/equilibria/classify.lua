@@ -13,6 +13,9 @@ local HIGHEST_ORDER, HIGHEST_CALLBACK_ORDER = 7, 3
 --- The rounding error of an eigenvalue, relative to its size.
 local EIGENVALUE_ERROR = 1e-14
 
+--- An eigenvalue this far from the real axis and from being critical, for its size, needs no trials.
+local CLEAR = 1e-2
+
 --- The fields of an equilibrium of which nothing can be said.
 ---@param reason string
 ---@param eigenvalues? Complex[]
@@ -36,6 +39,17 @@ function classify.nearest(values, z)
   return best
 end
 
+--- Where an eigenvalue of a simple root lies, if that is beyond doubt.
+---@param z Complex
+---@param is_map boolean
+---@return "stable"|"unstable"|false
+local function plain_place(z, is_map)
+  local size = math.sqrt(z.re ^ 2 + z.im ^ 2)
+  local growth = is_map and size - 1 or z.re
+  local is_clear = math.abs(growth) > CLEAR * size and (z.im == 0 or math.abs(z.im) > CLEAR * size)
+  return is_clear and (growth < 0 and "stable" or "unstable")
+end
+
 --- Where an eigenvalue lies. What cannot be told from a real or a critical one is made so.
 ---@param nearby table<integer, Complex> the eigenvalue in each trial
 ---@param is_map boolean
@@ -53,7 +67,6 @@ local function place(nearby, is_map, simple)
   local _, real = doubt.measure(nearby, function(w)
     return w.im
   end)
-  -- A double eigenvalue splits along either axis, so each of its parts is as uncertain as the other.
   local _, at_fold = doubt.measure(nearby, function(w)
     return math.abs(w.re - (is_map and 1 or 0)) + math.abs(w.im)
   end)
@@ -75,20 +88,24 @@ end
 ---@param trials Trials
 ---@param simple boolean
 ---@return Complex[]?
----@return table<string, table[]> places with all but "stable" and "unstable" also under "critical"
+---@return table<string, table[]> places under "stable", "unstable" and "critical"
 local function spectrum(trials, simple)
   local is_map, places = trials[0].is_map, { stable = {}, unstable = {}, critical = {} }
-  local spectra = doubt.map(trials, function(source)
-    return linalg.eigenvalues(source.jacobian, is_map)
-  end)
-  return spectra[0] and lists.map(spectra[0], function(z)
-    local nearby = doubt.map(spectra, function(values)
-      return values[classify.nearest(values, z)]
-    end)
-    nearby.place, z = place(nearby, is_map, simple)
+  local eigenvalues, spectra = linalg.eigenvalues(trials[0].jacobian, is_map), nil
+  for i, z in ipairs(eigenvalues or {}) do
+    local nearby = { place = simple and plain_place(z, is_map) }
+    if not nearby.place then
+      spectra = spectra or doubt.map(trials, function(source)
+        return linalg.eigenvalues(source.jacobian, is_map)
+      end)
+      nearby = doubt.map(spectra, function(values)
+        return values[classify.nearest(values, z)]
+      end)
+      nearby.place, eigenvalues[i] = place(nearby, is_map, simple)
+    end
     table.insert(places[nearby.place] or places.critical, nearby)
-    return z
-  end) or nil, places
+  end
+  return eigenvalues, places
 end
 
 ---@param trials Trials

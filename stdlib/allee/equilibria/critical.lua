@@ -2,6 +2,7 @@
 --- equilibrium and gives the verdict on the centre manifold, or else nil and why there is none.
 local coefficients = require "allee.normal.coefficients"
 local doubt = require "allee.equilibria.doubt"
+local linalg = require "allee.util.linalg"
 local line = require "allee.normal.line"
 local plane = require "allee.normal.plane"
 
@@ -25,7 +26,9 @@ function critical.real(trials, eigenvalue, highest, fields)
   end)
   for order = 2, highest do
     local coefficient, is_zero = doubt.measure(centres, function(centre)
-      return centre.coefficient(order)
+      -- With u measured along the first q, a variable in small units cannot take over its length.
+      local term = centre.coefficient(order)
+      return term and term / linalg.dot(centre.q, first.q) ^ (order - 1)
     end)
     if not coefficient then
       return nil, NOT_SMOOTH:format(order)
@@ -64,10 +67,10 @@ end
 ---@return Verdict?
 ---@return string? reason
 function critical.pair(trials, nearby, highest, fields)
-  local is_map, centres = trials[0].is_map, {}
-  for trial = 0, #trials do
-    centres[trial] = nearby[trial] and plane.new(trials[trial], nearby[trial]) or false
-  end
+  local is_map = trials[0].is_map
+  local centres = doubt.map(nearby, function(eigenvalue, trial)
+    return plane.new(trials[trial], eigenvalue)
+  end)
   fields.theta = is_map and math.atan(nearby[0].im, nearby[0].re) or nil
   fields.omega = not is_map and nearby[0].im or nil
   for order = 3, highest, 2 do

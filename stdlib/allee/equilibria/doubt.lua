@@ -13,7 +13,7 @@ local MARGIN = 4
 --- table has given to 12 digits; and for the differences that stand for a callback's derivatives.
 doubt.ROUNDING, doubt.PRINTED, doubt.DIFFERENCED = 2e-15, 1e-11, 1e-8
 
---- The source at a root, and the shaken ones around it.
+--- The source at a root, and the shaken ones around it; each is made when first asked for.
 ---@alias Trials { [0]: Source, [integer]: Source }
 
 ---@param compiled Compiled
@@ -22,28 +22,29 @@ doubt.ROUNDING, doubt.PRINTED, doubt.DIFFERENCED = 2e-15, 1e-11, 1e-8
 ---@param level number
 ---@return Trials
 function doubt.trials(compiled, spec, root, level)
-  local trials = {}
-  for trial = 0, TRIALS do
-    local inputs = lists.copy(spec.inputs)
-    for j = 1, #compiled.variables do
-      local corner = (trial == 1 or trial == 2 and j % 2 == 0) and root.upper or root.lower
-      inputs[j] = (trial == 0 and root.point or corner)[j]
-    end
-    local shake = trial > 0 and { level = level, seed = 100 * trial } or nil
-    trials[trial] = forms.of_nodes(compiled, lists.copy(spec, { inputs = inputs, shake = shake }))
-  end
-  return trials
+  return setmetatable({}, {
+    __index = function(trials, trial)
+      local inputs = lists.copy(spec.inputs)
+      for j = 1, #compiled.variables do
+        local corner = (trial == 1 or trial == 2 and j % 2 == 0) and root.upper or root.lower
+        inputs[j] = (trial == 0 and root.point or corner)[j]
+      end
+      local shake = trial > 0 and { level = level, seed = 100 * trial } or nil
+      trials[trial] = forms.of_nodes(compiled, lists.copy(spec, { inputs = inputs, shake = shake }))
+      return trials[trial]
+    end,
+  })
 end
 
 --- `transform` of each trial.
 ---@generic T
 ---@param trials table
----@param transform fun(trial: any): T?
+---@param transform fun(trial: any, number: integer): T?
 ---@return table<integer, T|false>
 function doubt.map(trials, transform)
   local mapped = {}
   for trial = 0, TRIALS do
-    mapped[trial] = trials[trial] and transform(trials[trial]) or false
+    mapped[trial] = trials[trial] and transform(trials[trial], trial) or false
   end
   return mapped
 end

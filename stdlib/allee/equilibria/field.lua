@@ -14,6 +14,21 @@ local NEAR, NEARER, AGREEMENT = 1e-50, 1e-120, 1e-8
 --- How far from a kink to look for its sides, as a share of the scale.
 local BESIDE = 1e-8
 
+--- A node less a variable. The x of x + h f(x) is cancelled, which would blur the roots for a small h.
+---@param graph userdata
+---@param node integer
+---@param variable integer
+---@return integer
+local function less(graph, node, variable)
+  local op, a, b = graph:expr(node)
+  if op == "ADD" and b == variable then
+    return a
+  elseif op == "ADD" or op == "SUB" then
+    return graph:apply(op, less(graph, a, variable), b)
+  end
+  return graph:apply("SUB", node, variable)
+end
+
 --- The roots of a field, or the fixed points of a map.
 ---@param job SearchJob
 ---@param nodes integer[]
@@ -21,7 +36,7 @@ local BESIDE = 1e-8
 function field.solve(job, nodes)
   local compiled = job.compiled
   return job:solve(job.model.kind ~= "map" and nodes or lists.map(nodes, function(image, i)
-    return compiled.graph:apply("SUB", image, compiled.variables[i])
+    return less(compiled.graph, image, compiled.variables[i])
   end))
 end
 
@@ -79,7 +94,8 @@ function field.classify_smooth(job, spec, root)
   end
   local trials = job:trials(spec, root)
   if root.kind == "singular" or not agree(job, trials[0].jacobian, trials[0].jacobian) then
-    trials, known.undecidable = trials_in_limit(job, spec, root), "the equations are not smooth there"
+    trials = not job.sampled and trials_in_limit(job, spec, root)
+    known.undecidable = "the equations are not smooth there"
   end
   if not trials then
     return classify.degenerate(

@@ -5,8 +5,8 @@ local lists = require "allee.util.lists"
 local points = require "allee.filippov.points"
 local surfaces = require "allee.filippov.surfaces"
 
---- A default box is not widened if that brings more equilibria than this, as a periodic field does.
-local MOST_IN_WIDE_BOX = 200
+--- Samples of a wide box that find more equilibria than this are taken to show a periodic field.
+local MOST_SAMPLED = 50
 
 local MOST_SURFACES = 32
 
@@ -15,7 +15,7 @@ local MOST_SURFACES = 32
 ---@param list Surface[]
 ---@return boolean
 local function may_meet(job, list)
-  local probe = setmetatable(lists.copy(job, { doubts = {}, singular = {} }), getmetatable(job))
+  local probe = setmetatable(lists.copy(job, { doubts = {} }), getmetatable(job))
   for i = 2, job.n > 1 and #list or 0 do
     for k = 1, i - 1 do
       local equations = lists.map(linalg.zeros(job.n), function(_, row)
@@ -54,7 +54,7 @@ local function search(job)
     list = points.of_fields(job)
   else
     local roots = field.solve(job, compiled.field)
-    if job.proof_only and (job.exhausted or #roots > MOST_IN_WIDE_BOX) then
+    if job.is_wide and job.exhausted then
       return nil
     end
     list = lists.map(roots, function(root)
@@ -72,7 +72,7 @@ end
 ---@param list Found[]?
 ---@return boolean
 local function serves(job, list)
-  return list ~= nil and not job.exhausted and #list <= MOST_IN_WIDE_BOX and not job.blurred
+  return list ~= nil and not job.exhausted and not job.blurred and not (job.sampled and #list > MOST_SAMPLED)
 end
 
 ---@param job SearchJob

@@ -22,13 +22,12 @@ local surfaces = require "allee.filippov.surfaces"
 ---@field inputs number[]
 ---@field param? integer the index of the parameter named in the options
 ---@field is_default boolean the box lacked a range
+---@field is_wide? boolean
 ---@field proof_only? boolean
 ---@field doubts string[] why what was found may not be all
----@field singular State[] where the equations are undefined
 ---@field sampled boolean
 ---@field exhausted? boolean
 ---@field blurred? boolean some root is a region rather than a point
----@field boxes integer
 local Job = {}
 Job.__index = Job
 
@@ -36,7 +35,10 @@ local MOST_VARIABLES = 200
 
 --- Where no range is given, it reaches this multiple of the model's largest number; and a proof is
 --- tried on a box so much wider again, with this share of the budget. Samples cannot cover as much.
-local MODEST_REACH, WIDE_REACH, WIDE_EFFORT, SAMPLED_REACH = 10, 1e8, 0.03, 1e6
+local MODEST_REACH, WIDE_REACH, WIDE_EFFORT, SAMPLED_REACH = 10, 1e8, 0.5, 1e6
+
+--- The wide box is given up if it holds this many roots, as it will for a periodic field.
+local MOST_IN_WIDE_BOX = 1000
 
 --- The options of every search.
 Job.OPTIONS = {
@@ -46,12 +48,13 @@ Job.OPTIONS = {
   effort = { options.positive, 1 },
 }
 
----@param model Model
+---@param self SearchJob
 ---@return number
-local function modest_reach(model)
-  local largest = 1
-  for _, value in ipairs(lists.extend(lists.copy(model._param_values), model._definition.start or {})) do
-    largest = math.max(largest, math.abs(value))
+local function modest_reach(self)
+  local largest, numbers = 1, self.compiled and surfaces.constants(self.compiled, self.compiled.field) or {}
+  lists.extend(lists.extend(numbers, self.model._param_values), self.model._definition.start or {})
+  for _, value in ipairs(numbers) do
+    largest = math.abs(value) < math.huge and math.max(largest, math.abs(value)) or largest
   end
   return MODEST_REACH * 10.0 ^ math.min(math.ceil(math.log(largest, 10)), 100)
 end
@@ -59,17 +62,18 @@ end
 ---@param self SearchJob
 ---@param stretch number
 local function set_box(self, stretch)
-  local ranges, reach = states.ranges(self.model, self.opts.box), modest_reach(self.model)
+  local ranges, reach = states.ranges(self.model, self.opts.box), modest_reach(self)
   self.lower, self.upper, self.scales, self.is_default = {}, {}, {}, false
   for i = 1, self.n do
     local range = ranges[i] or { self.model.positive and 0 or -reach * stretch, reach * stretch }
     self.lower[i], self.upper[i] = range[1] + 0.0, range[2] + 0.0
-    self.scales[i], self.is_default = ranges[i] and self.upper[i] - self.lower[i] or reach, self.is_default or not ranges[i]
+    self.scales[i] = ranges[i] and self.upper[i] - self.lower[i] or reach
+    self.is_default = self.is_default or not ranges[i]
     if self.scales[i] > 1e150 or self.scales[i] < 1e-150 then
       errors.raise("the range of '%s' must be between 1e-150 and 1e150 wide", self.model._names[i])
     end
   end
-  self.doubts, self.singular, self.sampled, self.boxes = {}, {}, false, 0
+  self.doubts, self.sampled = {}, false
 end
 
 --- A callback cannot be looked into, so it is tried at some other times.
@@ -105,6 +109,7 @@ function Job.new(model, verb, opts)
   local state = linalg.add(self.lower, 0.5371, linalg.add(self.upper, -1, self.lower))
   self.compiled = compile(model, { state = state, time = opts.time, free = { opts.param } })
   self.inputs = call.inputs(model, state, opts.time)
+  set_box(self, 1) -- again, now that the numbers in the equations are known
   if not opts.time and depends_on_time(self) then
     errors.raise("the equations depend on the time; to hold it fixed, call m:%s { time = 0 }", verb)
   end
@@ -118,7 +123,8 @@ function Job:widened()
   local step = self.model._definition.functions.step
   if self.is_default and not (step and step.build) then
     local wide = setmetatable(lists.copy(self), Job)
-    wide.opts, wide.proof_only = lists.copy(self.opts, { effort = self.opts.effort * WIDE_EFFORT }), self.compiled.steps_traced
+    wide.opts = lists.copy(self.opts, { effort = self.opts.effort * WIDE_EFFORT })
+    wide.is_wide, wide.proof_only = true, self.compiled.steps_traced
     set_box(wide, wide.proof_only and WIDE_REACH or SAMPLED_REACH)
     return wide
   end
@@ -132,8 +138,9 @@ function Job:solve(equations, changes)
   local problem = { equations = equations, inputs = self.inputs, lower = self.lower, upper = self.upper }
   problem.scales, problem.proof_only = self.scales, self.proof_only
   problem.tol, problem.effort = self.opts.tol, self.opts.effort
+  problem.most = self.is_wide and MOST_IN_WIDE_BOX or nil
   local found = roots(self.compiled, lists.copy(problem, changes))
-  self.boxes, self.sampled = self.boxes + found.boxes, self.sampled or found.sampled
+  self.sampled = self.sampled or found.sampled
   if found.sampled then
     self:doubt "the model cannot be traced, so it was searched from a sample of starts"
   elseif found.exhausted then
@@ -141,7 +148,6 @@ function Job:solve(equations, changes)
     self:doubt "the search reached its limit; try a smaller box or a larger 'effort'"
   end
   for _, other in ipairs(found.others) do
-    self.singular[#self.singular + 1] = other.kind == "singular" and self:state(other.point) or nil
     self:note(other)
   end
   return found
@@ -241,7 +247,8 @@ function Job:sort(items, field)
     local rank, last = 0, nil
     for _, item in ipairs(items) do
       local x = item[field][j]
-      rank = rank + (last and x - last > closeness * math.abs(x) and 1 or 0)
+      local size = math.max(math.abs(x), self.sampled and self.scales[j] / 100 or 0)
+      rank = rank + (last and x - last > closeness * size and 1 or 0)
       ranks[item][j], last = rank, x
     end
   end

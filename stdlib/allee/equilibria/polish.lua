@@ -33,10 +33,14 @@ end
 
 --- The power whose term is largest a little outside the region (Pellet's test).
 ---@param terms number[]
----@param radius number
+---@param sides number[] of the region
+---@param direction number[]
 ---@return integer
-local function multiplicity(terms, radius)
-  local best = 1
+local function multiplicity(terms, sides, direction)
+  local best, radius = 1, linalg.norm(sides)
+  for j, side in ipairs(sides) do
+    radius = side > 0 and math.min(radius, side / math.abs(direction[j])) or radius
+  end
   for k = 2, #terms do
     best = math.abs(terms[k]) * (REACH * radius) ^ (k - best) > math.abs(terms[best]) and k or best
   end
@@ -51,8 +55,8 @@ end
 ---@return number[]
 return function(source_at, root, box, highest)
   local point, sides = root.point, linalg.add(root.upper, -1, root.lower)
-  local terms = reduce(source_at(point), highest)
-  local order = terms and multiplicity(terms, linalg.norm(sides)) or 1
+  local terms, first = reduce(source_at(point), highest)
+  local order = terms and multiplicity(terms, sides, first[1]) or 1
   for _ = 1, order > 1 and ITERATIONS or 0 do
     local near, curve = reduce(source_at(point), order)
     if not near then
@@ -66,7 +70,7 @@ return function(source_at, root, box, highest)
       end
     end
     point = lists.map(moved, function(x, j)
-      x = sides[j] == 0 and root.point[j] or math.abs(x) < NEGLIGIBLE * sides[j] and 0.0 or x
+      x = (sides[j] == 0 or root.point[j] == 0) and root.point[j] or math.abs(x) < NEGLIGIBLE * sides[j] and 0.0 or x
       return math.max(box.lower[j], math.min(box.upper[j], x))
     end)
   end

@@ -15,6 +15,7 @@ local polish = require "allee.equilibria.polish"
 ---@field symbols? integer[] every input node that is used; those of the model by default
 ---@field scales? number[] the sides of the box by default
 ---@field effort? number multiplies the budget
+---@field most? integer roots, after which the search ends
 ---@field tol? number the relative doubt in the parameters
 ---@field proof_only? boolean never turn to sampling
 
@@ -28,10 +29,11 @@ local polish = require "allee.equilibria.polish"
 ---@field simple boolean the Jacobian is proved regular
 
 --- `others` are places where no solution is claimed, of kind "singular" or "undecided".
----@alias Roots Root[]|{ complete: boolean, sampled: boolean, exhausted: boolean, boxes: integer, others: Root[] }
+---@alias Roots Root[]|{ complete: boolean, sampled: boolean, exhausted: boolean, others: Root[] }
 
 --- In interval operations: a few seconds.
-local BUDGET = 2e8
+local BUDGET = 1.5e8
+local MOST_ROOTS = 5000
 
 --- How far a root of a sampled search may be off, relative to its size or a share of the scale.
 local SAMPLED_ERROR, SAMPLED_FLOOR = 1e-8, 1e-2
@@ -110,9 +112,10 @@ return function(compiled, problem)
     return source_at(point).value
   end
 
-  local budget = BUDGET * (problem.effort or 1)
-  local found = kernel.find(compiled.graph, lists.copy(problem, { inputs = ordered, values = values, budget = budget }))
-  local roots = { sampled = found.sampled, exhausted = found.exhausted, boxes = found.boxes, others = {} }
+  local changes = { budget = BUDGET * (problem.effort or 1), most = problem.most or MOST_ROOTS }
+  changes.inputs, changes.values = ordered, values
+  local found = kernel.find(compiled.graph, lists.copy(problem, changes))
+  local roots = { sampled = found.sampled, exhausted = found.exhausted, others = {} }
   roots.complete = not found.sampled and not found.exhausted
   for _, root in ipairs(found) do
     if root.kind == "unproven" and linalg.norm(linalg.add(root.upper, -1, root.lower)) > 0 then

@@ -39,6 +39,18 @@ local function steps_of(compiled, roots)
   return compiled.cache[key]
 end
 
+--- The numbers written in some nodes.
+---@param compiled Compiled
+---@param roots integer[]
+---@return number[]
+function surfaces.constants(compiled, roots)
+  local numbers = {}
+  for _, step in ipairs(steps_of(compiled, roots)) do
+    numbers[#numbers + 1] = step[2] == "CONST" and select(2, compiled.graph:expr(step[1])) or nil
+  end
+  return numbers
+end
+
 --- Whether some nodes depend on an input, other than through a term that a zero parameter removes.
 ---@param compiled Compiled
 ---@param roots integer[]

@@ -38,7 +38,7 @@ function Model:equilibria(opts)
     and (lists.find(names, name) or errors.raise("no parameter '%s' in this model%s", name, errors.suggest(name, names)))
   local found, job = find(Job.new(self, "equilibria", lists.copy(opts, { param = index })))
   local origin = { model = self, settings = opts }
-  local list = lists.copy(job:summary(), { singular = job.singular, is_map = self.kind == "map" })
+  local list = lists.copy(job:summary(), { is_map = self.kind == "map" })
   for i, fields in ipairs(found) do
     list[i] = results.point(fields, origin)
   end
