@@ -1,9 +1,10 @@
 #include "core/base/interrupt.h"
 #include "core/base/progress.h"
 #include "core/base/ranks.h"
-#include "core/sweep/solo.h"
+#include "core/sweep/lanes.h"
 
 #include <fenv.h>
+#include <omp.h>
 #include <string.h>
 
 #ifdef __SSE__
@@ -70,7 +71,7 @@ static void work_alone(Solo *solo) {
 }
 
 /* One thread's part. Callbacks are the user's own code, and keep the user's arithmetic. */
-static void work(Job *job) {
+static void work(Job *job, Program *program) {
   fenv_t mode;
   fegetenv(&mode);
   if (!job->batch->system->has_calls) {
@@ -79,9 +80,40 @@ static void work(Job *job) {
   }
   Solo solo;
   solo_init(&solo, job);
-  work_alone(&solo);
+  if (!program)
+    work_alone(&solo);
+  else if (job->batch->system->spec.is_map)
+    map_lanes_work(program, &solo);
+  else
+    flow_lanes_work(program, &solo);
   solo_clear(&solo);
   fesetenv(&mode);
+}
+
+static bool suits_lanes(const BatchJob *batch) {
+  const BatchPlan *plan = &batch->plan;
+  return !batch->system->has_calls && !plan->scalar && plan->sampling < SAMPLE_PEAKS &&
+         plan->orbit.method <= METHOD_TAYLOR && !plan->orbit.ignore_impulses;
+}
+
+static double extent_of(const Job *job) {
+  return (double)job->share * (job->plan->to - job->plan->from);
+}
+
+/* In vector instructions, roughly. */
+static double effort_of(const Job *job, Program *program) {
+  double steps = (double)job->lane_steps / GROUP_LANES + (double)(job->scalar_steps + job->share);
+  return steps * (double)stage_length(program_stages(program, 0)->step);
+}
+
+/* On a busy machine, waking threads can take longer than a small batch. */
+static int threads_for(const Job *job, const Program *program) {
+  enum { LEAST_SHARED_EFFORT = 1000000, CELLS_IF_SCALAR = 8 };
+  bool small = program && program->effort * extent_of(job) < LEAST_SHARED_EFFORT;
+  if (small || job->batch->system->has_calls)
+    return 1;
+  double each = program ? GROUP_LANES : job->plan->scalar ? CELLS_IF_SCALAR : 1;
+  return (int)fmax(1, fmin(ceil((double)job->share / each), omp_get_max_threads()));
 }
 
 BatchReport batch_run(const BatchJob *batch, double *records) {
@@ -98,11 +130,14 @@ BatchReport batch_run(const BatchJob *batch, double *records) {
   job.options.lift = plan->exponent ? (Lift){.directions = 1, .degree = 1} : (Lift){0};
   job.options.max_steps = plan->orbit.max_steps ? UINT64_MAX : 0; /* the cell counts them */
   job.size = lift_size(&job.options.lift, job.dimension);
+  Program *program = suits_lanes(batch) ? program_for(batch->system, &job.options) : NULL;
   progress_begin("sweep", job.share);
-#pragma omp parallel if (job.share > 1 && !system->has_calls)
-  work(&job);
+#pragma omp parallel num_threads(threads_for(&job, program))
+  work(&job, program);
+  if (program)
+    program->effort = effort_of(&job, program) / extent_of(&job);
   progress_end();
   bool failed = interrupt_pending() || graph_fault(system->spec.graph) != GRAPH_SOUND;
   ranks_gather(records, batch->cells.count, job.layout.width * sizeof *records, failed);
-  return (BatchReport){!failed, false, false, job.lane_steps, job.scalar_steps};
+  return (BatchReport){!failed, program != NULL, job.ran_native, job.lane_steps, job.scalar_steps};
 }

@@ -21,7 +21,12 @@ typedef struct {
   size_t share;        /* how many cells this process does, */
   atomic_size_t begun; /* and how many of those a thread has claimed */
   atomic_uint_least64_t lane_steps, scalar_steps;
+  atomic_bool ran_native;
 } Job;
+
+static inline bool job_samples_impulse(const Job *job, size_t impulse) {
+  return job->plan->sampling == SAMPLE_IMPULSES && impulse >= job->plan->sampled;
+}
 
 /* The cells that one thread has claimed. All zeros is none yet. */
 typedef struct {

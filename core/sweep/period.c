@@ -10,6 +10,9 @@
 /* Gaps converge if their extrapolated limit is below this share of the latest. */
 static const double VANISHING_SHARE = 0.2;
 
+/* A shorter lag is preferred if its gap is within this factor. */
+static const double AS_GOOD = 3;
+
 typedef struct {
   const Samples *samples;
   double *weights; /* the inverse of each variable's size */
@@ -57,8 +60,11 @@ static size_t least_lag(const Sequence *sequence, double tol) {
   for (size_t lag = 1; 2 * lag <= sequence->samples->count; lag++) {
     if (!repeats(sequence, lag, tol))
       continue;
+    size_t count = sequence->samples->count;
+    double near = AS_GOOD * gap(sequence, lag, count, lag);
     for (size_t divisor = 1; 2 * divisor <= lag; divisor++)
-      if (lag % divisor == 0 && converges(sequence, divisor, lag))
+      if (lag % divisor == 0 &&
+          (gap(sequence, divisor, count, lag) <= near || converges(sequence, divisor, lag)))
         return divisor;
     return lag;
   }

@@ -47,8 +47,11 @@ static bool on_step(void *context, Orbit *orbit, const Piece *piece) {
   const double *state = orbit_state(orbit);
   Sampling sampling = solo->job->plan->sampling;
   bool due = ++solo->steps >= solo->pause_at;
-  if (piece && ++cell->steps >= cell->checkpoint)
-    due = true;
+  if (piece) {
+    solo->last_step = piece->unit * piece->length;
+    solo->eventful = false;
+    due = ++cell->steps >= cell->checkpoint || due;
+  }
   if (sampling == SAMPLE_STEPS)
     due = cell_sample(cell, orbit_time(orbit), state, state, 1) || due;
   else if (piece && sampling >= SAMPLE_PEAKS)
@@ -59,9 +62,8 @@ static bool on_step(void *context, Orbit *orbit, const Piece *piece) {
 static bool on_event(void *context, Orbit *orbit, const Event *event) {
   (void)orbit;
   Solo *solo = context;
-  const BatchPlan *plan = solo->job->plan;
-  if (plan->sampling != SAMPLE_IMPULSES || event->kind != EVENT_IMPULSE ||
-      event->owner < plan->sampled)
+  solo->eventful = true;
+  if (event->kind != EVENT_IMPULSE || !job_samples_impulse(solo->job, event->owner))
     return true;
   return !cell_sample(solo->cell, event->time, event->after, event->before, 1);
 }

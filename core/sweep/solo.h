@@ -16,6 +16,8 @@ typedef struct {
   Orbit *orbit;
   Cell *cell;
   uint64_t steps, pause_at;
+  double last_step; /* in time */
+  bool eventful;    /* whether that ended in an event */
   Turn turn;
 } Solo;
 

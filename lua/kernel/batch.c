@@ -101,29 +101,40 @@ static int records_samples(lua_State *L) {
   return 1;
 }
 
-static size_t column_place(lua_State *L, const Records *records) {
+static size_t column_place(lua_State *L, int index, const Records *records) {
   static const char *const NAMES[] = {"status", "time", "exponent", "order", "period", NULL};
-  if (lua_isinteger(L, 2)) {
-    size_t variable = (size_t)lua_tointeger(L, 2) - 1;
-    luaL_argcheck(L, variable < records->dimension, 2, "no such variable");
+  if (lua_isinteger(L, index)) {
+    size_t variable = (size_t)lua_tointeger(L, index) - 1;
+    luaL_argcheck(L, variable < records->dimension, index, "no such variable");
     return CELL_STATE + variable;
   }
-  size_t name = (size_t)luaL_checkoption(L, 2, NULL, NAMES);
+  size_t name = (size_t)luaL_checkoption(L, index, NULL, NAMES);
   if (name <= CELL_TIME)
     return name;
   return name == 2 ? check_place(L, records->layout.exponent)
                    : check_place(L, records->layout.period) + (name == 4);
 }
 
+static double entry(const double *record, size_t place) {
+  return place == CELL_OUTCOME ? batch_status(record) : record[place];
+}
+
+/* records:number(cell, name or variable) -> one entry of that column */
+static int records_number(lua_State *L) {
+  const Records *records;
+  const double *record = check_record(L, &records);
+  lua_pushnumber(L, entry(record, column_place(L, 3, records)));
+  return 1;
+}
+
 /* records:column(name or variable) -> packed doubles */
 static int records_column(lua_State *L) {
   const Records *records = bind_check(L, 1, BIND_RECORDS);
-  size_t place = column_place(L, records), bytes = records->count * sizeof(double);
+  size_t place = column_place(L, 2, records), bytes = records->count * sizeof(double);
   luaL_Buffer buffer;
   char *out = luaL_buffinitsize(L, &buffer, bytes);
   for (size_t cell = 0; cell < records->count; cell++) {
-    const double *record = records->values + cell * records->layout.width;
-    double value = place == CELL_OUTCOME ? batch_status(record) : record[place];
+    double value = entry(records->values + cell * records->layout.width, place);
     memcpy(out + cell * sizeof value, &value, sizeof value);
   }
   luaL_pushresultsize(&buffer, bytes);
@@ -203,11 +214,17 @@ static BatchPlan read_plan(lua_State *L, int job, size_t dimension) {
 
 /* run(system, job) -> records. See allee.sweep.batch, which checks the job. */
 static int run(lua_State *L) {
-  static const luaL_Reg METHODS[] = {{"__len", records_length},      {"status", records_status},
-                                     {"counts", records_counts},     {"final", records_final},
-                                     {"exponent", records_exponent}, {"period", records_period},
-                                     {"samples", records_samples},   {"column", records_column},
-                                     {"stats", records_stats},       {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"__len", records_length},
+                                     {"status", records_status},
+                                     {"counts", records_counts},
+                                     {"final", records_final},
+                                     {"exponent", records_exponent},
+                                     {"period", records_period},
+                                     {"samples", records_samples},
+                                     {"column", records_column},
+                                     {"stats", records_stats},
+                                     {"number", records_number},
+                                     {NULL, NULL}};
   static const BindClass CLASS = {BIND_RECORDS, release_records, METHODS};
   enum { SYSTEM = 1, JOB };
   BatchJob batch = {.system = bind_system(L, SYSTEM),
