@@ -66,9 +66,13 @@ local function least_sizes(model, job)
       sizes[axis.input] = math.max(math.abs(axis.first), math.abs(axis.last))
     end
   end
+  local largest = 0
+  for _, size in ipairs(sizes) do
+    largest = math.max(largest, size)
+  end
   return lists.map(sizes, function(size, i)
     local range = model._definition.ranges[i]
-    return LEAST_SIZE * (range and range[2] - range[1] or size)
+    return LEAST_SIZE * (range and range[2] - range[1] or size > 0 and size or largest)
   end)
 end
 
