@@ -18,14 +18,16 @@ end
 --- The value of a formula whose names have been looked up; nil if it holds one that has no value yet.
 ---@param tree Tree
 ---@param known fun(symbol: Symbol): number?
+---@param spend fun() called for each operation
 ---@return number?
-local function evaluate(tree, known)
+local function evaluate(tree, known, spend)
+  spend()
   if tree.op == "number" or tree.op == "symbol" then
     return tree.value or known(tree.symbol)
   end
   local values, bound = {}, {}
   for i, operand in ipairs(tree) do
-    values[i] = evaluate(operand, known)
+    values[i] = evaluate(operand, known, spend)
     if not values[i] then
       return nil
     end
@@ -42,7 +44,7 @@ local function evaluate(tree, known)
   end
   return evaluate(tree.symbol.formula.tree, function(symbol)
     return bound[symbol] or known(symbol)
-  end)
+  end, spend)
 end
 
 return evaluate

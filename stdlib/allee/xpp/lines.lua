@@ -42,6 +42,8 @@ local function joined_lines(text, file)
     end
     if not line then
       return nil
+    elseif number > MOST_STATEMENTS then
+      refuse.at(line, "a file can have at most %d lines", MOST_STATEMENTS)
     elseif #line.text > LONGEST_LINE then
       refuse.at(line, "a line can have at most %d characters", LONGEST_LINE)
     elseif backslash and not is_comment(line.text) then

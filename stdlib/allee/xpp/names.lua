@@ -27,6 +27,7 @@ local MOST_ARGUMENTS = 20
 ---@field memory table<Symbol, { list: Symbol[], position: integer }> where `shift` finds each
 ---@field functions Symbol[] each after those that it calls
 ---@field terms integer
+---@field line Line of the latest formula
 ---@field depth integer
 
 local KEYWORDS = { "t", "pi", "if", "then", "else", "sum", "of", "not", "shift" }
@@ -80,6 +81,15 @@ function names.find(self, text, line)
   return symbol
 end
 
+--- Counts one more term that has been looked up or worked out.
+---@param self Scope
+local function spend(self)
+  self.terms = self.terms + 1
+  if self.terms > MOST_TERMS then
+    refuse.at(self.line, "the formulas are too large: they can have at most %d terms in all", MOST_TERMS)
+  end
+end
+
 --- The value of a formula that holds only numbers, and parameters if they are allowed.
 ---@param self Scope
 ---@param tree Tree looked up
@@ -87,16 +97,19 @@ end
 ---@return number?
 function names.value(self, tree, with_parameters)
   local derived = {}
+  local function count()
+    spend(self)
+  end
   ---@param symbol Symbol
   ---@return number?
   local function known(symbol)
     if symbol.kind == "derived" then
-      derived[symbol] = derived[symbol] or evaluate(names.definition(self, symbol).tree, known)
+      derived[symbol] = derived[symbol] or evaluate(names.definition(self, symbol).tree, known, count)
       return derived[symbol]
     end
     return (symbol.kind == "number" or with_parameters and symbol.kind == "parameter") and symbol.value or nil
   end
-  return evaluate(tree, known)
+  return evaluate(tree, known, count)
 end
 
 ---@class Lookup
@@ -233,10 +246,10 @@ end
 ---@return Tree
 function look_up(job, tree)
   local formula = job.formula
-  job.scope.terms, formula.operations = job.scope.terms + 1, formula.operations + 1
-  if job.scope.terms > MOST_TERMS or formula.operations > MOST_OPERATIONS then
-    local limits = ("at most %d terms in all, and %d operations in one"):format(MOST_TERMS, MOST_OPERATIONS)
-    refuse.at(formula.line, "the formulas are too large: %s", limits)
+  job.scope.line, formula.operations = formula.line, formula.operations + 1
+  spend(job.scope)
+  if formula.operations > MOST_OPERATIONS then
+    refuse.at(formula.line, "the formula is too large: it can take at most %d operations", MOST_OPERATIONS)
   elseif SPECIAL[tree.op] then
     return SPECIAL[tree.op](job, tree)
   elseif lists.find(LOGICAL, tree.op) then

@@ -7,7 +7,7 @@ local refuse = require "allee.xpp.refuse"
 local spelling = require "allee.xpp.spelling"
 
 local WIDTH = 120
-local MOST_BYTES = 16 << 20
+local MOST_BYTES = 4 << 20
 local MOST_COMPARISONS = 6 -- with more, a model is written without any, so that it stays quick to trace
 
 ---@class Script: Writer

@@ -128,8 +128,8 @@ local function read_event(self, line, rest)
     refuse.feature(line, "global 0", "it fires only if a step ends exactly on zero; use 1 or -1 for a crossing")
   end
   local event = { line = line, sign = tonumber(sign), tree = formula.parse(line, condition), assignments = {} }
-  for action in actions:gmatch "[^;]*[^;%s]" do
-    local name, text = action:match("^%s*(" .. NAME .. ")%s*=(.*)$")
+  for action in actions:gmatch "[^;%s][^;]*" do
+    local name, text = action:match("^(" .. NAME .. ")%s*=(.*)$")
     name = name or refuse.at(line, "expected name=formula, but found '%s'", action)
     table.insert(event.assignments, { text = name, line = line, tree = formula.parse(line, text) })
   end
@@ -139,9 +139,13 @@ end
 ---@param self OdeFile
 ---@param line Line
 local function read_options(self, line)
+  local as_typed = {}
+  for item in line.text:gmatch "[^@, ]+" do
+    as_typed[item] = true
+  end
   for item in line.text:sub(2):gsub("%s+", " "):gsub(" ?= ?", "="):gmatch "[^ ,]+" do
     local name, value = item:match "^([^=]*)=?(.*)$"
-    local ignored = line.indented or not (line.text:gsub("[@,]", " ") .. " "):find(" " .. item .. " ", 1, true)
+    local ignored = line.indented or not as_typed[item]
     self.options[#self.options + 1] = { name = name:lower(), value = value, line = line, ignored = ignored }
   end
 end
