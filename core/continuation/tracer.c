@@ -42,9 +42,9 @@ struct Tracer {
   Neighbour behind;
   double *bend, *twist; /* the tangent's first two derivatives, from the cubic of the last step, */
   double sight;         /* and the longest step for which they are worth using */
-  double *marks;      /* the span's, after the two ends of the range */
-  bool *no_landing;   /* for each of those: a step that ended on it has failed */
-  signed char *signs; /* the scan's at `here` */
+  double *marks;        /* the span's, after the two ends of the range */
+  bool *no_landing;     /* for each of those: a step that ended on it has failed */
+  signed char *signs;   /* the scan's at `here` */
   double step;
   size_t steps, limit;
   bool singular, in_doubt;

@@ -16,7 +16,8 @@ local CYCLES = "IPS=2, IRS=2, ICP=[1, 11], NTST=%d, DS=0.01, DSMAX=%g, UZSTOP={1
 
 local function build_auto()
   local folder = bench.scratch()
-  local words = { "gfortran", "-O3", "-march=native", "-fopenmp", "-o", folder .. "/auto", "tests/bench/peers/auto_yin.f90" }
+  local source = "tests/bench/peers/auto_yin.f90"
+  local words = { "gfortran", "-O3", "-march=native", "-fopenmp", "-o", folder .. "/auto", source }
   for name in bench.run({ "ls", AUTO_OBJECTS }):gmatch "%S+%.o" do
     words[#words + 1] = AUTO_OBJECTS .. "/" .. name
   end
@@ -62,7 +63,8 @@ local function beside_auto()
   assert(#branch.special == 1 and branch.special[1].kind == "hopf" and points[3] and not points[1] and not points[2])
   local line = "%9.2f ms, %d points, error of the %s %.0e"
   bench.row("equilibria: AUTO", line, 1e3 * theirs, points.count, "Hopf point", math.abs(points[3][5] - HOPF))
-  bench.row("equilibria: allee", line, 1e3 * ours, #branch.points, "Hopf point", math.abs(branch.special[1].value - HOPF))
+  local miss = math.abs(branch.special[1].value - HOPF)
+  bench.row("equilibria: allee", line, 1e3 * ours, #branch.points, "Hopf point", miss)
   compare("equilibria", ours, theirs, start_up)
 
   bench.write(folder .. "/fort.3", bench.read(folder .. "/fort.8"))
@@ -85,7 +87,8 @@ local function beside_auto()
     end
   end
   assert(last.value == LAST_K and #branch.special == 0 and not points[5] and not points[7])
-  bench.row("cycles: AUTO", line, 1e3 * theirs, points.count, "period", math.abs(points.last[#points.last] - LAST_PERIOD))
+  miss = math.abs(points.last[#points.last] - LAST_PERIOD)
+  bench.row("cycles: AUTO", line, 1e3 * theirs, points.count, "period", miss)
   bench.row("cycles: allee", line, 1e3 * ours, #branch.points, "period", math.abs(last.period - LAST_PERIOD))
   compare("cycles", ours, theirs, start_up)
 end

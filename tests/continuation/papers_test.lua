@@ -55,7 +55,8 @@ test.case("Yin: the predator's threshold and the fold on the axis", function()
   support.special(found, { { "transcritical", 7 / 3 }, { "fold", 2.33772233983 } })
   test.near(found[2], { state = { 1.08113883008, 0 }, coefficient = -1.08113883008 }, 1e-9)
   local double_zero = allee.load("yin2021"):curve(found[2], "d", { 0.2, 1 }).special[1]
-  test.near({ double_zero.params.A * double_zero.value, (1 + double_zero.value) ^ 2 / double_zero.value }, { 1, 5 }, 1e-9)
+  local d = double_zero.value
+  test.near({ double_zero.params.A * d, (1 + d) ^ 2 / d }, { 1, 5 }, 1e-9)
   found = special("yin2021", { a = 2.25, d = 1, k = 0.5, s = 0.5 }, "A", { 0.15, 1 }, EQUILIBRIA)
   test.near(support.special(found, { { "fold", 0.25 } })[1], { state = { 0.5, 0 }, coefficient = -0.5 }, 1e-9)
 end)
@@ -129,7 +130,8 @@ test.case("Wang: control delays the bifurcations", function()
 end)
 
 test.case("Ma: the predator invades, and its orbit doubles", function()
-  support.special(special("ma2018", { h = 0.825, tau = 0 }, "beta", { 0, 0.2 }), { { "transcritical", 0.0340052257548 } })
+  local found = special("ma2018", { h = 0.825, tau = 0 }, "beta", { 0, 0.2 })
+  support.special(found, { { "transcritical", 0.0340052257548 } })
   local cascades = {
     [0.82] = { { "flip", 0.767745515204 }, { "flip", 0.941611115530 }, { "flip", 0.976747150835 } },
     [0.84] = { { "flip", 0.704100463117 }, { "flip", 0.864195899268 }, { "flip", 0.897282845945 } },

@@ -182,7 +182,8 @@ end)
 
 test.case("the cusp, Bogdanov-Takens and Bautin normal forms", function()
   local function plane(rhs, a, b)
-    return allee.ode { vars = { "x", "y" }, params = { a = a, b = b }, box = { x = { -2, 2 }, y = { -2, 2 } }, rhs = rhs }
+    local box = { x = { -2, 2 }, y = { -2, 2 } }
+    return allee.ode { vars = { "x", "y" }, params = { a = a, b = b }, box = box, rhs = rhs }
   end
   local function curve_of(m, kind)
     return m:curve(m:bifurcations("a", { -1, 1 }, EQUILIBRIA).special:find(kind), "b", { -1.5, 1.5 })

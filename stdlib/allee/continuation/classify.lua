@@ -36,7 +36,8 @@ function classify.describe(kind, source, critical)
     return take(special, coefficients.hopf(source, critical.im), "l1", "supercritical")
   elseif kind == "neimark-sacker" then
     special.theta = math.atan(critical.im, critical.re)
-    return take(special, coefficients.neimark_sacker(source, special.theta), "coefficient", "supercritical", "resonance")
+    local form = coefficients.neimark_sacker(source, special.theta)
+    return take(special, form, "coefficient", "supercritical", "resonance")
   elseif kind == "flip" then
     return take(special, coefficients.flip(source), "coefficient", "supercritical")
   elseif kind == "pitchfork" or kind == "cusp" then
@@ -116,7 +117,8 @@ end
 ---@return number?
 local function speed_of(job, source, z)
   local wide, n = source.in_param(job.index), #source.jacobian
-  local drift = linalg.solve(linalg.shift(source.jacobian, source.is_map and 1 or 0), linalg.transpose(wide.jacobian)[n + 1])
+  local drive = linalg.transpose(wide.jacobian)[n + 1]
+  local drift = linalg.solve(linalg.shift(source.jacobian, source.is_map and 1 or 0), drive)
   local q, p = linalg.eigenvectors(source.jacobian, z)
   if not (drift and q) then
     return nil

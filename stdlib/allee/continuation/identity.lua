@@ -100,7 +100,8 @@ end
 function identity.is_near_special(job, list, state, value)
   for _, known in ipairs(list) do
     local special = known.special
-    local near = special.of == "equilibrium" and math.abs(special.value - value) <= SAME_SINGULAR_VALUE * (job.hi - job.lo)
+    local near = special.of == "equilibrium"
+      and math.abs(special.value - value) <= SAME_SINGULAR_VALUE * (job.hi - job.lo)
     for i, scale in ipairs(job.scales) do
       near = near and math.abs(special.state[i] - state[i]) <= SAME_ROUGH_KEY * scale
     end

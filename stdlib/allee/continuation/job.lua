@@ -1,6 +1,7 @@
 --- What every part of one continuation knows: the model, the parameter, its range, and the scales.
 local compile = require "allee.model.compile"
 local errors = require "allee.util.errors"
+local forcing = require "allee.cycles.forcing"
 local lists = require "allee.util.lists"
 local options = require "allee.util.options"
 local parameters = require "allee.model.parameters"
@@ -157,7 +158,7 @@ end
 ---@param job ContinuationJob
 ---@return boolean
 function jobs.is_driven(job)
-  return job.model.kind == "impulsive" or require("allee.cycles.forcing").period(job.at(job.marks[1]), job.compiled) ~= nil
+  return job.model.kind == "impulsive" or forcing.period(job.at(job.marks[1]), job.compiled) ~= nil
 end
 
 --- Gives the notes of a job as warnings.

@@ -192,6 +192,7 @@ function pieces.sliding(compiled, own, border, inputs)
   end)
   local gap, rate = algebra:sub(normals[2], normals[1]), spare_rate(compiled, own, inputs)
   local pulled = algebra:div(algebra:add(normals[2], algebra:times(border.node, rate)), gap)
+  local weight = algebra:div(normals[2], gap)
   local difference, borders = algebra:less(other.field, algebra:number(1), own.field), {}
   for _, each in ipairs(lists.extend(lists.copy(own.borders), other.borders)) do
     borders[#borders + 1] = each.surface ~= border.surface and each or nil
@@ -201,7 +202,7 @@ function pieces.sliding(compiled, own, border, inputs)
     field = algebra:less(other.field, pulled, difference),
     borders = borders,
     levels = own.levels,
-    slide = { border = border, own = own, other = other, weight = algebra:div(normals[2], gap), gap = gap, rate = rate },
+    slide = { border = border, own = own, other = other, weight = weight, gap = gap, rate = rate },
   }
 end
 

@@ -57,7 +57,8 @@ function seeds.find(job, box)
       if item.isolated == false and is_generic(job, value) then
         job.note "equilibria that are not isolated (lines of them) are left out"
       elseif item.isolated ~= false and item.role ~= "boundary" then
-        found[#found + 1] = { value = value, state = item.state, side = item.side, role = item.role, critical = item.critical }
+        local seed = { value = value, state = item.state, side = item.side, role = item.role, critical = item.critical }
+        found[#found + 1] = seed
       end
     end
     if list.method == "sampled" or (list.reason or ""):find "effort" then

@@ -123,7 +123,8 @@ local function guards_at(self, raw)
     end
   end
   for i, scale in ipairs(self.job.scales) do
-    raw.u[i] = math.abs(raw.u[i]) > (found.negative and ON_GUARD or 10 * equations.TOLERANCE) * scale and raw.u[i] or 0.0
+    local least = (found.negative and ON_GUARD or 10 * equations.TOLERANCE) * scale
+    raw.u[i] = math.abs(raw.u[i]) > least and raw.u[i] or 0.0
   end
   return found
 end
@@ -246,7 +247,7 @@ local function children_of(self, special, raw)
   elseif borders.is_at_rest(job, other, inputs) then
     return met.switch and { steady.start(job, other, inputs) } or {}
   end
-  return job.model.kind ~= "map" and { steady.start(job, pieces.sliding(job.compiled, own, border, inputs), inputs) } or {}
+  return not self.is_map and { steady.start(job, pieces.sliding(job.compiled, own, border, inputs), inputs) } or {}
 end
 
 --- Why a branch ends at a limit on its state.

@@ -23,7 +23,7 @@ local function check_special(special, second)
     errors.raise("curve needs a special point, such as diagram.special[1], not %s", errors.describe(special))
   elseif not kinds[special.kind] or special.first_param then
     local known = table.concat(lists.keys(kinds), ", ")
-    errors.raise("curve cannot follow this %s point; it follows those of a diagram or a branch that are one of: %s", special.kind, known)
+    errors.raise("curve cannot follow this %s point, only these of a diagram or a branch: %s", special.kind, known)
   elseif special.multiplicity then
     errors.raise("curve cannot follow this point, because several eigenvalues are critical there at once")
   elseif second == special.param then
@@ -56,8 +56,9 @@ local function first_parameter(job, special, range)
     errors.raise("the special point has %s = %g, which is outside the range given for it", special.param, value)
   end
   local scale = range and range[2] - range[1] or math.max(math.abs(value), width / 10)
+  scale = scale > 0 and scale or 1
   local node = job.compiled.inputs[place]
-  return { param = special.param, place = place, node = node, value = value, scale = scale > 0 and scale or 1, range = range }
+  return { param = special.param, place = place, node = node, value = value, scale = scale, range = range }
 end
 
 --- Follows a bifurcation in a second parameter, while the one that it was found in adjusts.

@@ -27,7 +27,6 @@ local systems = require "allee.continuation.curves.systems"
 ---@field anchors number[]
 ---@field tests { test: CurveTest?, guard: integer?, eigenvalue: integer? }[] in the order of the problem's
 ---@field outputs number[] of the latest evaluation
----@field size integer
 
 --- Equations that hold differenced or integrated derivatives are solved less sharply.
 local CALLBACK_TOLERANCE = 1e-9
@@ -143,7 +142,9 @@ local function list_limits(self)
     end
   end
   local weight = self.piece.slide and self.piece.slide.weight
-  limits[#limits + 1] = weight and { what = "weight", node = algebra:mul(weight, algebra:sub(algebra:number(1), weight)) }
+  if weight then
+    limits[#limits + 1] = { what = "weight", node = algebra:mul(weight, algebra:sub(algebra:number(1), weight)) }
+  end
   return limits
 end
 
@@ -243,7 +244,8 @@ end
 ---@return Problem
 local function new_problem(self, other_count)
   local job, system, graph = self.job, self.system, self.job.compiled.graph
-  local unknowns = lists.extend(lists.extend(lists.copy(job.compiled.variables), system.unknowns), { job.first.node, job.node })
+  local unknowns = lists.extend(lists.copy(job.compiled.variables), system.unknowns)
+  lists.extend(unknowns, { job.first.node, job.node })
   local outputs = lists.extend(lists.copy(system.equations), graph:jacobian(system.equations, unknowns))
   local symbols = lists.extend(lists.copy(job.compiled.inputs), system.unknowns)
   self.names, self.limits, self.anchors = lists.keys(system.watched), list_limits(self), {}

@@ -13,6 +13,8 @@ local systems = require "allee.continuation.curves.systems"
 ---@field watched table<string, number>
 ---@field source Source
 ---@field inputs number[]
+---@field eigenvalues Complex[]
+---@field others Complex[] those that the curve does not keep critical
 
 ---@class CurveTest
 ---@field value fun(at: CurvePoint): number? of size about 1
@@ -84,6 +86,10 @@ local function relative(of)
   end
 end
 
+local DOUBLE_ZERO = { value = watched "overlap", special = bogdanov_takens }
+local CUSP = { value = watched "square", special = described "cusp" }
+local PAIR_TURNS_REAL = { value = watched "determinant", special = bogdanov_takens, limit = true }
+
 local BESIDE_A_FOLD = { flipping = "fold-flip", rotating = "fold-hopf" }
 
 ---@param system System
@@ -92,12 +98,14 @@ local function neutral(system)
   return system.job.model.kind == "map" and 1 or 0
 end
 
+---@param system System
+---@return CurveKind
 function kinds.fold(system)
   systems.add_real_eigenvalue(system, 0)
   return {
     critical = only(neutral(system)),
     describe = described "fold",
-    tests = { { value = watched "overlap", special = bogdanov_takens }, { value = watched "square", special = described "cusp" } },
+    tests = { DOUBLE_ZERO, CUSP },
     other = BESIDE_A_FOLD,
   }
 end
@@ -118,16 +126,21 @@ local function add_vanishing_term(system, piece)
   return true
 end
 
+---@param system System
+---@param piece Piece
+---@return CurveKind
 function kinds.transcritical(system, _, piece)
-  local kind = { critical = only(neutral(system)), describe = described "transcritical", tests = {}, other = BESIDE_A_FOLD }
+  local kind = { critical = only(neutral(system)), describe = described "transcritical", other = BESIDE_A_FOLD }
+  kind.tests = {}
   if not add_vanishing_term(system, piece) then
     systems.add_crossing(system)
-    kind.tests[1] = { value = watched "overlap", special = bogdanov_takens }
-    kind.tests[2] = { value = watched "square", special = described "cusp" }
+    kind.tests = { DOUBLE_ZERO, CUSP }
   end
   return kind
 end
 
+---@param system System
+---@return CurveKind
 function kinds.pitchfork(system)
   systems.add_crossing(system)
   local cubic = relative(function(at)
@@ -137,11 +150,13 @@ function kinds.pitchfork(system)
   return {
     critical = only(neutral(system)),
     describe = described "pitchfork",
-    tests = { { value = watched "overlap", special = bogdanov_takens }, { value = cubic, special = change } },
+    tests = { DOUBLE_ZERO, { value = cubic, special = change } },
     other = BESIDE_A_FOLD,
   }
 end
 
+---@param system System
+---@return CurveKind
 function kinds.flip(system)
   systems.add_real_eigenvalue(system, -2)
   local cubic = relative(function(at)
@@ -183,6 +198,9 @@ end
 --- Nearer than this to a real pair, the cubic coefficient is lost in rounding.
 local LEAST_DETERMINANT = 1e-8
 
+---@param system System
+---@param special table
+---@return CurveKind
 function kinds.hopf(system, special)
   systems.add_complex_pair(system, { re = 0, im = special.omega })
   local kind = complex_pair("hopf", function(at)
@@ -200,18 +218,21 @@ function kinds.hopf(system, special)
     local form = coefficients.bautin(at.source, kind.critical(at)[1].im) or {}
     return { kind = "bautin", omega = form.omega, l1 = 0.0, l2 = form.l2, coefficient = form.l2 }
   end
-  kind.tests = { { value = watched "determinant", special = bogdanov_takens, limit = true }, { value = l1, special = bautin } }
+  kind.tests = { PAIR_TURNS_REAL, { value = l1, special = bautin } }
   return kind
 end
 
--- For a multiplier exp(i theta), the residual's pair has the determinant 2 - 2 cos(theta).
+--- For a multiplier exp(i theta), the residual's pair has the determinant 2 - 2 cos(theta).
+---@param system System
+---@param special table
+---@return CurveKind
 kinds["neimark-sacker"] = function(system, special)
   systems.add_complex_pair(system, { re = math.cos(special.theta) - 1, im = math.sin(special.theta) })
   local kind = complex_pair("neimark-sacker", function(at)
     local cosine = 1 - at.watched.determinant / 2
     return { re = cosine, im = math.sqrt(math.max(0, 1 - cosine ^ 2)) }
   end)
-  kind.tests = { { value = watched "determinant", special = bogdanov_takens, limit = true } }
+  kind.tests = { PAIR_TURNS_REAL }
   for order = 2, 4 do
     kind.tests[order] = {
       value = function(at)
@@ -234,6 +255,9 @@ kinds["neimark-sacker"] = function(system, special)
   return kind
 end
 
+---@param system System
+---@param piece Piece
+---@return CurveKind
 kinds["boundary-equilibrium"] = function(system, _, piece)
   local job = system.job
   local border = pieces.nearest_border(job, piece, system.inputs)

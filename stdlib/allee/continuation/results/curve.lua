@@ -51,7 +51,8 @@ local function rows(self)
   return {
     names = names,
     rows = lists.map(self.points, function(point)
-      local row = lists.extend({ point.special or "", special.value_of(point, self.params[1]), point.value }, point.state)
+      local row = { point.special or "", special.value_of(point, self.params[1]), point.value }
+      lists.extend(row, point.state)
       for _, name in ipairs(numbers) do
         row[#row + 1] = point[name] or 0 / 0
       end
@@ -103,12 +104,14 @@ local function figure(self, opts)
   local layers = lists.map(figures.stretches(looks), function(stretch)
     local solid, first, last = stretch.look == "stable", stretch.first, stretch.last
     local line = { kind = "line", x = table.move(xs, first, last, 1, {}), y = table.move(ys, first, last, 1, {}) }
-    return lists.copy(line, { color = 1, style = solid and "solid" or "dashed", label = solid and name or "subcritical " .. name })
+    line.color, line.style, line.label = 1, solid and "solid" or "dashed", solid and name or "subcritical " .. name
+    return line
   end)
   lists.extend(layers, figures.special_layers(self.special, function(point)
     return point.value, { special.value_of(point, self.params[1]) }
   end, not opts.labels))
-  return { x = { label = self.params[2] }, y = { label = self.params[1], range = shown_range(self, xs, ys) }, layers = layers }
+  local y = { label = self.params[1], range = shown_range(self, xs, ys) }
+  return { x = { label = self.params[2] }, y = y, layers = layers }
 end
 
 curve.new = result.class("curve", {
