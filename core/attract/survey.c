@@ -140,7 +140,8 @@ static void count_streaks(Survey *survey, const Round *round, const Summary *all
 /* The orbit may only be creeping. So rest needs contraction; or else, on a saddle, time enough for
  * a rounding error to have grown; or else a long wait. */
 static bool has_come_to_rest(const Survey *survey) {
-  return survey->resting >= ROUNDS_OF_NEUTRAL_REST ||
+  int wait = isnan(survey->exponent) ? ROUNDS_OF_SLOW_APPROACH : ROUNDS_OF_NEUTRAL_REST;
+  return survey->resting >= wait ||
          (survey->resting >= ROUNDS_TO_TRUST && survey->withstood > ROUNDING_GROWN) ||
          (survey->resting > 0 && survey->contracting >= ROUNDS_TO_TRUST);
 }

@@ -182,22 +182,22 @@ static Round round_of(const Records *records, size_t index, const double *start,
                  .end = record + CELL_STATE,
                  .length = record[CELL_TIME] - from,
                  .end_time = record[CELL_TIME],
-                 .exponent = record[records->layout.exponent],
                  .samples = {record + records->layout.samples,
                              taken < records->keep ? taken : records->keep,
                              records->layout.sample_width, records->dimension},
                  .taken = taken};
 }
 
-/* surveys:round(records, from, spare) -> the members now decided, whether any has no samples.
- * Call it before the cohort absorbs the records. */
+/* surveys:round(records, records with exponents, from, spare) -> the members now decided, and
+ * whether any has no samples. Call it before the cohort absorbs the records. */
 static int survey_all(lua_State *L) {
   Surveys *surveys = bind_check(L, 1, SURVEYS);
   const Cohort *cohort = surveys->cohort;
   const Records *records = check_records(L, 2, cohort);
-  luaL_argcheck(L, records->layout.samples && records->layout.exponent, 2, "too little measured");
-  double from = luaL_checknumber(L, 3);
-  bool spare = lua_toboolean(L, 4), quiet = false;
+  const Records *measured = check_records(L, 3, cohort);
+  luaL_argcheck(L, records->layout.samples && measured->layout.exponent, 2, "too little measured");
+  double from = luaL_checknumber(L, 4);
+  bool spare = lua_toboolean(L, 5), quiet = false;
   lua_newtable(L);
   for (size_t k = 0; k < cohort->open_count; k++) {
     size_t member = cohort->open[k];
@@ -205,6 +205,8 @@ static int survey_all(lua_State *L) {
     if (batch_status(records->values + k * records->layout.width) != ORBIT_DONE)
       continue;
     Round round = round_of(records, k, cohort_row(cohort, member), from);
+    const double *own = measured->values + k * measured->layout.width;
+    round.exponent = batch_status(own) == ORBIT_DONE ? own[measured->layout.exponent] : NAN;
     round.spare = spare;
     survey->verdict = (Verdict){0};
     survey_round(survey, &round, &surveys->limits);

@@ -54,7 +54,8 @@ function Catalog:test(set)
     set.fleeting, set.exponent = not lasting, exponent
     trap = lasting and attracting and { reach = set.blur, rounds = 2 }
   elseif set.stable ~= false and not find(self.unstable, set) then
-    trap = probes.rings(self.setting, set)
+    local doubtful = not set.stable and set.kind == "equilibrium" and not self.setting.period
+    trap = not (doubtful and rest.cannot_attract(self.setting, set.state)) and probes.rings(self.setting, set)
   end
   for key, value in pairs(trap or {}) do
     set[key] = value

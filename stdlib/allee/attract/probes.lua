@@ -8,9 +8,11 @@ local probes = {}
 
 --- Rings of probes surround a set, each smaller than the last. Radii are shares of its scales.
 local WIDEST, SPACING, RINGS, SLOW_RINGS, PER_RING = 0.1, 4, 16, 8, 16
+local CALLBACK_RINGS, CALLBACK_PER_RING = 6, 8
 
 --- A probe is home at this share of its ring's radius, and gone at this multiple.
 local HOME, GONE = 1 / 8, 1000
+local AT_REST = 1e-6
 
 --- A set attracts from one side if a probe in no special direction closes in for this many rounds.
 --- Such a probe would have to start within 1e-9 of a saddle's stable manifold.
@@ -53,7 +55,7 @@ end
 ---@field radius number
 ---@field probes { member: integer, distance: number, closing: integer, generic: boolean }[]
 ---@field farthest number
----@field nearest number
+---@field nearest number of those in no special direction
 ---@field closing boolean whether a probe has been closing in for long
 
 ---@param setting Setting
@@ -62,26 +64,27 @@ end
 ---@return userdata cohort
 local function surround(setting, set)
   local n, rings, rows = #set.state, {}, {}
-  local generic = directions.around(n, PER_RING * (#set.bases > 1 and 2 or 1))
+  local traced = setting.compiled.steps_traced
+  local generic = directions.around(n, traced and PER_RING or CALLBACK_PER_RING)
   if set.centre then
     local along = lists.map(set.centre, function(value, i)
       return value / set.scales[i]
     end)
     lists.extend(generic, { linalg.scale(1 / linalg.norm(along), along), linalg.scale(-1 / linalg.norm(along), along) })
   end
-  local all = lists.extend(lists.copy(generic), n > 1 and directions.axes(n) or {})
-  while #all < #set.bases do
+  local all = lists.extend(lists.copy(generic), traced and n > 1 and directions.axes(n) or {})
+  while traced and #all < #set.bases / 2 do
     lists.extend(all, lists.copy(all))
   end
   local radius = set.extent > 0 and WIDEST * math.min(1, 2 * set.extent) or WIDEST
   repeat
     local ring = { radius = radius, probes = {} }
     for k, direction in ipairs(all) do
-      place(rows, setting, set.bases[(k // 2 + k % 2 * 7 + #rings) % #set.bases + 1], direction, radius, set.scales)
+      place(rows, setting, set.bases[(k * #set.bases // #all + #rings) % #set.bases + 1], direction, radius, set.scales)
       ring.probes[k] = { member = #rows // n, distance = radius, closing = 0, generic = k <= #generic }
     end
     rings[#rings + 1], radius = ring, radius / SPACING
-  until #rings == (set.stable and RINGS or SLOW_RINGS) or radius * HOME < 2 * set.blur
+  until #rings == (not traced and CALLBACK_RINGS or set.stable and RINGS or SLOW_RINGS) or radius * HOME < 2 * set.blur
   return rings, attract.cohort(rows, n)
 end
 
@@ -97,9 +100,9 @@ local function measure(rings, cohort, set)
     for _, probe in ipairs(ring.probes) do
       local now = distance(cohort, probe.member, set)
       local closing = now < HOME * ring.radius and now <= math.max(CLOSING * probe.distance, set.blur)
-      moved = moved or math.abs(now - probe.distance) > set.blur
+      moved = moved or math.abs(now - probe.distance) > set.blur + AT_REST * now
       probe.distance, probe.closing = now, closing and probe.closing + 1 or 0
-      ring.farthest, ring.nearest = math.max(ring.farthest, now), math.min(ring.nearest, now)
+      ring.farthest, ring.nearest = math.max(ring.farthest, now), math.min(ring.nearest, probe.generic and now or math.huge)
       ring.closing = ring.closing or probe.generic and probe.closing >= SIDE_ROUNDS
     end
   end

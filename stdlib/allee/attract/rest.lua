@@ -17,6 +17,9 @@ local CONVERGED, STALLED, ZERO = 1e-14, 1e-6, 1e-12
 --- A growth rate below this share of the model's other rates decides nothing.
 local CRITICAL = 1e-6
 
+local NEIGHBOURHOOD = 1e-4
+local REPELLING = { saddle = true, center = true, ["unstable node"] = true, ["unstable focus"] = true }
+
 --- The rates (for a map, the change) and their Jacobian; nothing if a model function objects.
 ---@param setting Setting
 ---@param state number[]
@@ -106,6 +109,23 @@ function rest.stability(setting, state)
   end
   local lone = (rates[2] or -math.huge) < -margin
   return rates[1], nil, lone and linalg.eigenvectors(jacobian, values[1]).re or nil
+end
+
+--- Tells whether the nonlinear terms show that an equilibrium attracts no open set.
+---@param setting Setting
+---@param state number[]
+---@return boolean
+function rest.cannot_attract(setting, state)
+  local model, box = setting.model, {}
+  for i, scale in ipairs(setting:scales_at { state }) do
+    local low = state[i] - NEIGHBOURHOOD * scale
+    box[model._names[i]] = { model.positive and math.max(low, 0) or low, state[i] + NEIGHBOURHOOD * scale }
+  end
+  local _, ok, found = errors.collect_warnings(function()
+    return errors.try(model.equilibria, model, { box = box })
+  end)
+  local point = ok and #found == 1 and found[1]
+  return point and (point.isolated == false or REPELLING[point.type] or false)
 end
 
 --- Tells whether a flow is held at a state by a switch, although its field is not zero there.

@@ -50,7 +50,12 @@ function Survey:play(round, limit, scalar)
   local spare = self.quiet and #self.spares > 0 and self.spares[round // 2 % #self.spares + 1]
   local job = { sample = spare or self.main, keep = SAMPLES_HELD, exponent = true, scalar = scalar }
   local records = setting:play(self.cohort, round, limit, job)
-  local decided, quiet = self.kernel:round(records, setting:time(round - 1), spare)
+  local measured = records
+  if records:counts().domain then -- perhaps only the tangent failed, as it does where a square root is zero
+    job.exponent = false
+    records = setting:play(self.cohort, round, limit, job)
+  end
+  local decided, quiet = self.kernel:round(records, measured, setting:time(round - 1), spare)
   self.quiet = quiet and not spare
   self.cohort:absorb(records)
   return decided

@@ -64,7 +64,12 @@ end
 ---@param self table
 ---@return Panel?
 local function exponent_panel(self)
-  local sorted = lists.filter(self.exponents or {}, options.is_finite)
+  local sorted, resting = {}, {}
+  for _, column in ipairs(self) do
+    local list = column.status == "rest" and resting or sorted
+    list[#list + 1] = options.is_finite(column.exponent) and column.exponent or nil
+  end
+  sorted = #sorted > #resting / 4 and sorted or lists.extend(sorted, resting)
   if #sorted == 0 then
     return nil
   end
