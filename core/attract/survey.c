@@ -20,6 +20,7 @@ enum {
   ROUNDS_TO_TRUST = 2,
   ROUNDS_OF_SLOW_APPROACH = 5,
   ROUNDS_OF_NEUTRAL_REST = 12,
+  STILLNESS_BONUS = 2, /* for a round with no change beyond rounding */
   FEWEST_SAMPLES = 8,
   SAMPLES_OF_CHAOS = 400,
   SAMPLES_OF_TORUS = 2000
@@ -96,13 +97,13 @@ static size_t least_lag(const Samples *samples, const double *weights, double *m
 
 /* What all the living variables show together. */
 typedef struct {
-  bool at_rest, swinging, steady, fading;
+  bool at_rest, still, swinging, steady, fading;
   double unrest;
 } Summary;
 
 static Summary summarise(Survey *survey, const Round *round, const SurveyLimits *limits,
                          double *weights) {
-  Summary all = {.at_rest = true, .steady = true};
+  Summary all = {.at_rest = true, .still = true, .steady = true};
   for (size_t i = 0; i < round->samples.dimension; i++) {
     Trend *trend = &survey->trends[i];
     Span span = span_of(round, i);
@@ -112,6 +113,7 @@ static Summary summarise(Survey *survey, const Round *round, const SurveyLimits 
     double blur = limits->noise * span.size;
     weights[i] = 1 / (span.swing + blur / REPEATED);
     all.at_rest = all.at_rest && span.range <= AT_REST * span.size + blur;
+    all.still = all.still && span.range <= blur;
     all.swinging = all.swinging || span.swing >= LEAST_SWING * span.size;
     all.steady =
         all.steady && fabs(span.spread - trend->spread) <= STEADY_SPREAD * span.spread + blur;
@@ -128,7 +130,7 @@ static int counted(int streak, bool holds) { return holds ? streak + 1 : 0; }
 static void count_streaks(Survey *survey, const Round *round, const Summary *all) {
   double growth = round->exponent * round->length;
   bool like_last = round->exponent < 2 * survey->exponent && survey->exponent < 2 * round->exponent;
-  survey->resting = counted(survey->resting, all->at_rest);
+  survey->resting = counted(survey->resting + (all->still ? STILLNESS_BONUS : 0), all->at_rest);
   survey->contracting = counted(survey->contracting, growth < CONTRACTION);
   survey->stretching = counted(like_last ? survey->stretching : 0, growth > STRETCHING);
   survey->calming = counted(survey->calming, all->unrest < FALLING * survey->unrest);
@@ -140,8 +142,7 @@ static void count_streaks(Survey *survey, const Round *round, const Summary *all
 /* The orbit may only be creeping. So rest needs contraction; or else, on a saddle, time enough for
  * a rounding error to have grown; or else a long wait. */
 static bool has_come_to_rest(const Survey *survey) {
-  int wait = isnan(survey->exponent) ? ROUNDS_OF_SLOW_APPROACH : ROUNDS_OF_NEUTRAL_REST;
-  return survey->resting >= wait ||
+  return survey->resting >= ROUNDS_OF_NEUTRAL_REST ||
          (survey->resting >= ROUNDS_TO_TRUST && survey->withstood > ROUNDING_GROWN) ||
          (survey->resting > 0 && survey->contracting >= ROUNDS_TO_TRUST);
 }

@@ -12,7 +12,7 @@ local sets = require "allee.attract.sets"
 local Catalog = {}
 Catalog.__index = Catalog
 
-local MOST_SETS = 1000
+local MOST_SETS, APPEALS = 1000, 3
 
 --- The reach of a set that attracts only where some species are missing.
 local FACE_REACH = 1e-4
@@ -45,6 +45,15 @@ local function find(list, set)
   end
 end
 
+---@param set LimitSet
+---@param trap? table|false
+local function give_trap(set, trap)
+  for key, value in pairs(trap or {}) do
+    set[key] = value
+  end
+  set.attracting, set.face = trap and true or false, not trap and set.face or nil
+end
+
 --- Finds out whether a set attracts, and gives it its trap if so.
 ---@param set LimitSet
 function Catalog:test(set)
@@ -55,12 +64,26 @@ function Catalog:test(set)
     trap = lasting and attracting and { reach = set.blur, rounds = 2 }
   elseif set.stable ~= false and not find(self.unstable, set) then
     local doubtful = not set.stable and set.kind == "equilibrium" and not self.setting.period
-    trap = not (doubtful and rest.cannot_attract(self.setting, set.state)) and probes.rings(self.setting, set)
+    if doubtful and rest.cannot_attract(self.setting, set.state) then
+      set.stable = false
+    else
+      trap = probes.rings(self.setting, set)
+    end
   end
-  for key, value in pairs(trap or {}) do
-    set[key] = value
+  give_trap(set, trap)
+end
+
+--- Gives an equilibrium whose probes failed another chance, since its basin may end in a cusp
+--- too thin for them: it attracts if the neighbours of a start that reached it do so too.
+---@param set LimitSet
+---@param start number[] at time 0
+---@param time number by which that had arrived
+function Catalog:reconsider(set, start, time)
+  set.appeals = set.appeals or 0
+  if not set.attracting and set.stable == nil and set.extent == 0 and set.appeals < APPEALS and not lists.find(start, 0) then
+    set.appeals = set.appeals + 1
+    give_trap(set, probes.neighbours(self.setting, set, start, time))
   end
-  set.attracting = trap and true or false
 end
 
 --- Adds the equilibrium that Newton's method finds from a state, if it is new and attracts.

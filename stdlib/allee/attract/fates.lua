@@ -17,6 +17,8 @@ local MOST_FAILURES, EXHAUSTED = 24, 3
 ---@class Search
 ---@field catalog Catalog
 ---@field crowd userdata
+---@field starts number[] flat
+---@field shown number how far the progress bar has got
 ---@field round integer the last that the crowd has played
 ---@field limit? number
 ---@field failures integer
@@ -78,6 +80,10 @@ local function send_pilots(search)
   for k, member in ipairs(members) do
     local label = select(2, pilots:state(k))
     local set = catalog[label]
+    if set then
+      local n = #setting.start
+      catalog:reconsider(set, table.move(search.starts, (member - 1) * n + 1, member * n, 1, {}), setting:time(round))
+    end
     search.crowd:label(member, label == 0 and fates.UNDECIDED or label)
     succeeded = succeeded or label < fates.UNDECIDED or set and set.reach ~= nil
     failures = failures + (set and 1 or EXHAUSTED)
@@ -96,7 +102,7 @@ local function advance(search, bar, total)
   search.round = search.round + 1
   if bar then
     local done = 1 - crowd:open() / total
-    search.shown = math.max(search.shown or 0, done * math.min(1, 1.2 ^ (search.round - search.needed)))
+    search.shown = math.max(search.shown, done * math.min(1, 1.2 ^ (search.round - search.needed)))
     bar:stage(search.shown, search.shown)
   end
   crowd:absorb(setting:play(crowd, search.round, search.limit))
@@ -112,7 +118,8 @@ end
 function fates.find(catalog, rows, limit, bar)
   local setting = catalog.setting
   local crowd = setting:enlist(rows)
-  local search = { catalog = catalog, crowd = crowd, round = 0, limit = limit, failures = 0, flights = 0, needed = 0 }
+  local search = { catalog = catalog, crowd = crowd, starts = rows, limit = limit }
+  search.round, search.failures, search.flights, search.needed, search.shown = 0, 0, 0, 0, 0
   local total, next_flight = crowd:open(), catalog.usual_rounds or 0
   while crowd:open() > 0 and setting:has_round(search.round + 1, limit) do
     local hopeless = search.failures >= MOST_FAILURES
@@ -121,7 +128,7 @@ function fates.find(catalog, rows, limit, bar)
     elseif hopeless or search.round < next_flight then
       advance(search, bar, total)
     elseif not send_pilots(search) then
-      next_flight = search.round + (search.failures > 0 and 1 or ROUNDS_BETWEEN_PILOTS)
+      next_flight = search.round + (search.failures > 0 and 0 or ROUNDS_BETWEEN_PILOTS)
     end
   end
   catalog.usual_rounds = search.round

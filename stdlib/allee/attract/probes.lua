@@ -169,6 +169,26 @@ function probes.rings(setting, set)
   return trap or set.stable and (set.kind == "cycle" or not fallback) and { reach = set.blur, rounds = 2 } or fallback
 end
 
+local NEIGHBOURS, NEIGHBOUR_OFFSET, ARRIVED = 8, 1e-4, 1e-7
+
+--- The trap of an equilibrium that most neighbours of a start have reached at twice a given time.
+---@param setting Setting
+---@param set LimitSet
+---@param start number[]
+---@param time number
+---@return table?
+function probes.neighbours(setting, set, start, time)
+  local rows, around, arrived = {}, directions.around(#start, NEIGHBOURS), 0
+  for _, direction in ipairs(around) do
+    place(rows, setting, start, direction, NEIGHBOUR_OFFSET, setting.scales)
+  end
+  local records, reach = setting:run(rows, { to = 2 * time, max_steps = 3 * setting.steps, scalar = true }), ARRIVED + set.blur
+  for k = 1, #around do
+    arrived = arrived + (set.shape:distance((records:final(k))) <= reach and 1 or 0)
+  end
+  return arrived > #around / 2 and { reach = reach, rounds = 2, slow = true } or nil
+end
+
 --- A chaotic orbit stretches by at least this power of e over a set's duration.
 local LEAST_STRETCHING = 4
 
