@@ -30,7 +30,8 @@ end
 ---@param set LimitSet
 ---@return boolean
 local function same(known, set)
-  local near = math.max(known.blur, set.duration and 0 or 4 * set.blur, known.attracting and not known.slow and known.reach or 0)
+  local trapped = known.attracting and not known.slow and known.reach or 0
+  local near = math.max(known.blur, set.duration and 0 or 4 * set.blur, trapped)
   return (known.duration ~= nil) == (set.duration ~= nil) and sets.distance(known, set.bases, 0.5) <= near
 end
 
@@ -80,7 +81,8 @@ end
 ---@param time number by which that had arrived
 function Catalog:reconsider(set, start, time)
   set.appeals = set.appeals or 0
-  if not set.attracting and set.stable == nil and set.extent == 0 and set.appeals < APPEALS and not lists.find(start, 0) then
+  local in_doubt = not set.attracting and set.stable == nil and set.extent == 0
+  if in_doubt and set.appeals < APPEALS and not lists.find(start, 0) then
     set.appeals = set.appeals + 1
     give_trap(set, probes.neighbours(self.setting, set, start, time))
   end
@@ -105,7 +107,8 @@ end
 ---@return integer?
 function Catalog:identify(state, verdict)
   for label, known in ipairs(self) do
-    if known.duration and known.kind == verdict.motion and (known.attracting or known.fleeting) and known.shape:distance(state, known.blur) <= known.blur then
+    local settled = known.duration and known.kind == verdict.motion and (known.attracting or known.fleeting)
+    if settled and known.shape:distance(state, known.blur) <= known.blur then
       return known.attracting and label or nil
     end
   end

@@ -97,7 +97,8 @@ function chart.label(self, ...)
   for k, axis in ipairs(self.axes) do
     local index = select(k, ...)
     if type(index) ~= "number" or index % 1 ~= 0 or index < 1 or index > axis.count then
-      errors.raise("the index for %s must be a whole number from 1 to %d, not %s", axis.name, axis.count, errors.describe(index))
+      local message = "the index for %s must be a whole number from 1 to %d, not %s"
+      errors.raise(message, axis.name, axis.count, errors.describe(index))
     end
     cell, stride = cell + (index - 1) * stride, stride * axis.count
   end
@@ -143,7 +144,8 @@ function chart.table(self, attractors, title)
   for cell, label in ipairs(self.labels) do
     local attractor = attractors[label]
     numbers[cell], kinds[cell] = attractor and label or "", attractor and attractor.kind or label
-    orders[cell], extinct[cell] = attractor and attractor.order or "", attractor and table.concat(attractor.extinct, " ") or ""
+    orders[cell] = attractor and attractor.order or ""
+    extinct[cell] = attractor and table.concat(attractor.extinct, " ") or ""
   end
   return {
     names = lists.extend(names, { title, "kind", "order", "extinct" }),
@@ -180,8 +182,8 @@ function chart.figure(self, words, opts)
     place[row[2]] = #categories
   end
   local across, up = self.axes[1], self.axes[2] or { first = 0, last = 0, count = 1 }
-  local image = { kind = "image", x = { across.first, across.last }, y = { up.first, up.last }, categories = categories }
-  image.nx, image.ny = across.count, up.count
+  local image = { kind = "image", x = { across.first, across.last }, y = { up.first, up.last } }
+  image.nx, image.ny, image.categories = across.count, up.count, categories
   image.values = lists.map(self.labels, function(label)
     return place[label]
   end)

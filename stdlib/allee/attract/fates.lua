@@ -89,7 +89,9 @@ local function send_pilots(search)
     failures = failures + (set and 1 or EXHAUSTED)
   end
   search.failures = succeeded and 0 or search.failures + failures
-  search.needed = succeeded and failures == #members and math.max(search.needed, round) or search.needed
+  if search.limit or succeeded and failures == #members then
+    search.needed = math.max(search.needed, round)
+  end
   return #catalog > known and succeeded
 end
 

@@ -88,7 +88,8 @@ return function(model, grid, opts)
   opts = lists.copy(opts, { transient = opts.transient or 0, period = opts.every })
   local start, cells = axes.start(model, opts.start, grid), chart.size(grid, 1)
   local setting, found, labels = new_setting(model, "sweep", start, grid, opts), { numbers = {} }, {}
-  setting.steps = opts.max_steps or STEPS[not setting.compiled.steps_traced and "callback" or model.kind == "map" and "map" or "flow"]
+  local engine = not setting.compiled.steps_traced and "callback" or model.kind == "map" and "map" or "flow"
+  setting.steps = opts.max_steps or STEPS[engine]
   if setting.period and model.kind ~= "map" then
     setting.beat, setting.unit = nil, setting.unit * math.sqrt(2) -- rounds then end at all phases
   end

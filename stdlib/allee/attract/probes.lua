@@ -102,7 +102,8 @@ local function measure(rings, cohort, set)
       local closing = now < HOME * ring.radius and now <= math.max(CLOSING * probe.distance, set.blur)
       moved = moved or math.abs(now - probe.distance) > set.blur + AT_REST * now
       probe.distance, probe.closing = now, closing and probe.closing + 1 or 0
-      ring.farthest, ring.nearest = math.max(ring.farthest, now), math.min(ring.nearest, probe.generic and now or math.huge)
+      ring.farthest = math.max(ring.farthest, now)
+      ring.nearest = probe.generic and math.min(ring.nearest, now) or ring.nearest
       ring.closing = ring.closing or probe.generic and probe.closing >= SIDE_ROUNDS
     end
   end
@@ -144,29 +145,43 @@ local function trap_from(rings, round, strict)
   end
 end
 
+--- Tells whether further rounds could show nothing new.
+---@param set LimitSet
+---@param innermost Ring
+---@param moved boolean
+---@param round integer
+---@param elapsed number
+---@return boolean
+local function is_over(set, innermost, moved, round, elapsed)
+  if set.stable then
+    return round > 2 * SIDE_ROUNDS and set.exponent * elapsed < -DECAY
+  end
+  return round > 2 * SIDE_ROUNDS and not moved or innermost.nearest > GONE * innermost.radius
+end
+
 --- The trap of an equilibrium or a cycle; nil if it does not attract.
 ---@param setting Setting
 ---@param set LimitSet
 ---@return { reach: number, rounds: integer, slow: boolean?, patience: integer? }?
 function probes.rings(setting, set)
   local rings, cohort = surround(setting, set)
-  local round, trap, found, fallback, innermost = 0, nil, nil, nil, rings[#rings]
   local request = { max_steps = not set.stable and DOUBTFUL_STEPS * setting.steps or nil }
-  while setting:has_round(round + 1) and cohort:open() > 0 and round < (found or math.huge) + GRACE do
+  local round, last_round, trap, lenient = 0, math.huge, nil, nil
+  while setting:has_round(round + 1) and cohort:open() > 0 and round < last_round do
     round = round + 1
     cohort:absorb(setting:play(cohort, round, nil, request))
-    local moved, latest = measure(rings, cohort, set), trap_from(rings, round, set.stable)
-    trap, found = latest or trap, found or latest and round
-    if trap and (trap.slow or not set.stable or trap.reach == rings[1].radius / SPACING) then
-      break
-    elseif not set.stable and (not moved and round > 2 * SIDE_ROUNDS or innermost.nearest > GONE * innermost.radius) then
-      break
-    elseif set.stable and set.exponent * (setting:time(round) - setting:time(0)) < -DECAY and round > 2 * SIDE_ROUNDS then
+    local moved = measure(rings, cohort, set)
+    lenient = trap_from(rings, round, false) or lenient
+    trap = not set.stable and lenient or trap_from(rings, round, true) or trap
+    if trap then
+      local widest = not set.stable or trap.reach == rings[1].radius / SPACING
+      last_round = math.min(last_round, round + (widest and 0 or GRACE))
+    elseif is_over(set, rings[#rings], moved, round, setting:time(round) - setting:time(0)) then
       break
     end
-    fallback = trap_from(rings, round, false) or fallback
   end
-  return trap or set.stable and (set.kind == "cycle" or not fallback) and { reach = set.blur, rounds = 2 } or fallback
+  -- A stable set whose basin is narrower than the rings still catches whatever converges to it.
+  return trap or set.stable and (set.kind ~= "cycle" and lenient or { reach = set.blur, rounds = 2 }) or nil
 end
 
 local NEIGHBOURS, NEIGHBOUR_OFFSET, ARRIVED = 8, 1e-4, 1e-7
@@ -182,7 +197,8 @@ function probes.neighbours(setting, set, start, time)
   for _, direction in ipairs(around) do
     place(rows, setting, start, direction, NEIGHBOUR_OFFSET, setting.scales)
   end
-  local records, reach = setting:run(rows, { to = 2 * time, max_steps = 3 * setting.steps, scalar = true }), ARRIVED + set.blur
+  local records = setting:run(rows, { to = 2 * time, max_steps = 3 * setting.steps, scalar = true })
+  local reach = ARRIVED + set.blur
   for k = 1, #around do
     arrived = arrived + (set.shape:distance((records:final(k))) <= reach and 1 or 0)
   end
@@ -209,10 +225,11 @@ function probes.cloud(setting, set)
   local cohort, home, from, exponents = attract.cohort(rows, n), {}, setting:time(0), {}
   for check = 1, CHECKS do
     local length = check == 1 and 2 * set.duration or set.duration / 37
-    local to = from + (setting.beat and math.ceil(length / setting.beat) * setting.beat or length)
+    local to = from + setting:on_beat(length)
     if cohort:open() > 0 then
       local job = { from = from, to = to, max_steps = 10 * setting.steps, exponent = check == 1 }
-      local records = setting:run(cohort:rows(), lists.copy(job, { settled = from + (job.exponent and set.duration or 0) }))
+      job.settled = from + (job.exponent and set.duration or 0)
+      local records = setting:run(cohort:rows(), job)
       for member = 1, job.exponent and CLOUD_PROBES or 0 do
         exponents[member] = records:exponent(member)
       end

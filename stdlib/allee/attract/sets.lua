@@ -29,7 +29,10 @@ local CYCLE_BLUR, CYCLE_POINTS, MOST_CYCLE_POINTS = 4e-6, 1000, 30000
 local BASES = 64
 local LEAST_BLUR = 1e-13
 
---- Multipliers this close to the unit circle belong to a family of cycles, which does not attract.
+--- Where Newton's method fails, an orbit goes on until its error has shrunk by this power of e.
+local POLISHING = 20
+
+--- In an unforced flow, a multiplier this close to the unit circle means a family of cycles.
 local NEUTRAL = 1e-6
 
 --- How much of a torus or chaotic set is traced: samples of a map or a forced flow, else returns.
@@ -82,7 +85,8 @@ end
 local function complete(setting, set, whole)
   local n = #set.state
   set.min, set.max = bounds(whole or set.rows, n)
-  set.scales, set.bases, set.extent, set.zero = setting:scales_at { set.min, set.max }, sets.spread(set.rows, n, BASES), 0, {}
+  set.scales, set.bases = setting:scales_at { set.min, set.max }, sets.spread(set.rows, n, BASES)
+  set.extent, set.zero = 0, {}
   local metric, size = {}, 0
   for i, scale in ipairs(set.scales) do
     set.zero[i] = set.min[i] == 0 and set.max[i] == 0
@@ -166,7 +170,8 @@ local function at_rest(setting, state, verdict)
     return sets.equilibrium(setting, root, error)
   end
   plain.exponent = verdict.exponent
-  local run = verdict.exponent < 0 and setting:follow(state, math.ceil(-20 / verdict.exponent), { keep = "final", max_steps = setting.steps })
+  local wait = verdict.exponent < 0 and math.ceil(math.min(POLISHING / -verdict.exponent, setting.steps * setting.unit))
+  local run = wait and setting:follow(state, wait, { keep = "final", max_steps = setting.steps })
   if run and run.status == "done" then
     plain.state = table.move(run.final, 1, #state, 1, {})
     plain.rows = { 0, table.unpack(plain.state) }
@@ -186,7 +191,9 @@ local function polish(setting, set)
     local growth = math.log(largest.re ^ 2 + largest.im ^ 2) / 2
     set.exponent, set.period, set.order = growth / cycle.period, cycle.period, set.order and cycle.order
     set.state, set.stable = table.move(cycle.state, 1, #set.state, 1, {}), growth < -NEUTRAL
-    set.stable = (set.stable or not setting.beat or growth > NEUTRAL or nil) and set.stable
+    if setting.beat and math.abs(growth) <= NEUTRAL then
+      set.stable, set.critical = nil, true
+    end
   end
 end
 
@@ -208,10 +215,8 @@ end
 ---@param verdict Verdict
 ---@return LimitSet
 local function periodic(setting, state, verdict)
-  local set = { kind = "cycle", state = state, period = verdict.period, order = verdict.order, exponent = verdict.exponent }
-  if not setting.beat then
-    set.exponent = nil
-  end
+  local set = { kind = "cycle", state = state, period = verdict.period, order = verdict.order }
+  set.exponent = setting.beat and verdict.exponent
   if setting.origin == 0 then
     polish(setting, set)
   end
@@ -255,7 +260,8 @@ end
 local function cloud(setting, state, verdict)
   local set, n = { kind = verdict.motion, state = state, exponent = verdict.exponent }, #state
   set.rows, set.duration = wander(setting, state, verdict, 1)
-  local fresh = #set.rows > 0 and wander(setting, table.move(set.rows, #set.rows - n + 1, #set.rows, 1, {}), verdict, 0.25)
+  local last = #set.rows > 0 and table.move(set.rows, #set.rows - n + 1, #set.rows, 1, {})
+  local fresh = last and wander(setting, last, verdict, 0.25)
   if fresh and #fresh > 0 then
     complete(setting, set)
     set.blur = math.max(LEAST_CLOUD_BLUR, 3 * sets.distance(set, sets.spread(fresh, n, 300), 0.9))

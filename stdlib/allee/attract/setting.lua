@@ -102,12 +102,18 @@ local function forcing_period(self, verb)
   return period or nil
 end
 
+--- The first time from `time` on at which a round may end.
+---@param time number
+---@return number
+function Setting:on_beat(time)
+  return self.beat and math.abs((1e-9 - time / self.beat) // 1) * self.beat or time
+end
+
 --- The end of a round; round 0 ends where the first starts.
 ---@param round integer
 ---@return number
 function Setting:time(round)
-  local time = self.origin + (round > 0 and self.unit * GROWTH ^ (round - 1) or 0)
-  return self.beat and math.ceil(time / self.beat - 1e-9) * self.beat or time
+  return self:on_beat(self.origin + (round > 0 and self.unit * GROWTH ^ (round - 1) or 0))
 end
 
 --- Tells whether there is a round of this number.
@@ -139,8 +145,9 @@ end
 ---@param request? table
 ---@return userdata records
 function Setting:play(cohort, round, limit, request)
-  local to = math.min(self:time(round), limit and self.beat and math.ceil(limit / self.beat) * self.beat or limit or math.huge)
-  local span = { from = self:time(round - 1), to = to, max_steps = self.opts.max_steps or not limit and self.steps or nil }
+  local to = limit and math.min(self:time(round), self:on_beat(limit)) or self:time(round)
+  local span = { from = self:time(round - 1), to = to }
+  span.max_steps = limit and self.opts.max_steps or not limit and self.steps or nil
   return self:run(cohort:rows(), lists.copy(span, request))
 end
 
@@ -162,7 +169,8 @@ end
 ---@return table run
 function Setting:follow(state, length, opts)
   local from = self:time(0)
-  opts = lists.copy({ tol = math.min(self.opts.tol, 1e-10), method = self.opts.method, max_step = self.opts.max_step }, opts)
+  local own = { tol = math.min(self.opts.tol, 1e-10), method = self.opts.method, max_step = self.opts.max_step }
+  opts = lists.copy(own, opts)
   return (runs.compute(self.model, state, from, from + length, opts, self.compiled))
 end
 

@@ -68,8 +68,9 @@ local function run(plan, list, request, effort)
     rows[#rows + 1] = plan.axis.input > n and column.value or nil
     rows[#rows + 1] = resumed(plan, column)
   end
-  local job = { start = plan.start, list = { inputs = inputs, values = rows }, sample = plan.sample, stop_when_full = true }
-  job.tol, job.method, job.engine, job.max_step, job.scalar = opts.tol, opts.method, opts.engine, opts.max_step, opts.follow
+  local job = { start = plan.start, list = { inputs = inputs, values = rows }, sample = plan.sample }
+  job.tol, job.method, job.engine, job.max_step = opts.tol, opts.method, opts.engine, opts.max_step
+  job.scalar, job.stop_when_full = opts.follow, true
   local count = request.skip + request.keep
   job.to = model.kind == "map" and count or opts.time or FAR_END
   job.max_steps = model.kind ~= "map" and not opts.time and effort * STEPS_PER_SAMPLE * (count + 20) or nil

@@ -18,14 +18,13 @@ local function notes(self)
     explained = explained + set.fraction
   end
   if explained > 0 then
-    local first = self.unstable[1]
-    local example = ("%s at %s"):format(describe.kind(first), describe.point(first.state, 4))
-    lines[1] = ("Of all starts, %s end on a set that does not attract (%s%s), so they count as undecided."):format(
-      describe.share(explained), example, #self.unstable > 1 and ", and others" or "")
+    local first, others = self.unstable[1], #self.unstable > 1 and ", and others" or ""
+    local example = ("%s at %s%s"):format(describe.kind(first), describe.point(first.state, 4), others)
+    lines[1] = ("%s end on a set that does not attract: %s"):format(describe.share(explained), example)
   end
   if self.undecided - explained > 0.5 / #self.labels then
-    lines[#lines + 1] = ("%s had reached no attractor when the search ended; `time` sets how long it goes on."):format(
-      describe.share(self.undecided - explained))
+    local words = "%s had reached no attractor when the search was given up (see the option 'time')"
+    lines[#lines + 1] = words:format(describe.share(self.undecided - explained))
   end
   return lines
 end
@@ -35,7 +34,8 @@ end
 local function text(self)
   local rows = lists.map(self.attractors, function(attractor, label)
     local kind = describe.kind(attractor) .. (attractor.one_sided and " (one-sided)" or "")
-    return { label, kind, describe.share(attractor.fraction), describe.point(attractor.state, 6), describe.extinct(attractor) }
+    local place = describe.point(attractor.state, 6)
+    return { label, kind, describe.share(attractor.fraction), place, describe.extinct(attractor) }
   end)
   local header = { "", "attractor", "basin", "at or through", "dies out" }
   local lines = {

@@ -52,8 +52,9 @@ local function text(self)
     row[2], row[4] = column.value, column.exponent and math.max(column.exponent, row[4] or -math.huge) or row[4]
   end
   local header = { self.param .. " from", "to", "orbit", self.exponents and "largest exponent" }
-  local heading = ("orbit diagram over %s of %s: %d %s%s at each, after %d"):format(
-    format.count(#self, "value"), self.param, self.keep, SAMPLES[self.by], self.var and " of " .. self.var or "", self.transient)
+  local samples = ("%d %s%s"):format(self.keep, SAMPLES[self.by], self.var and " of " .. self.var or "")
+  local values = ("%s of %s"):format(format.count(#self, "value"), self.param)
+  local heading = ("orbit diagram over %s: %s at each, after %d"):format(values, samples, self.transient)
   return heading .. "\n" .. format.table(rows, { header = header, indent = "  ", limit = MOST_ROWS, digits = 5 })
 end
 

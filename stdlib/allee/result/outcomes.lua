@@ -17,7 +17,8 @@ local function text(self)
     return { label, describe.kind(outcome), describe.share(outcome.fraction), describe.extinct(outcome) }
   end)
   local layout = { header = { "", "outcome", "cells", "dies out" }, indent = "  ", limit = MOST_ROWS }
-  return ("outcomes over %s\n%s"):format(chart.heading(self), format.table(lists.extend(rows, chart.other_rows(self)), layout))
+  lists.extend(rows, chart.other_rows(self))
+  return ("outcomes over %s\n%s"):format(chart.heading(self), format.table(rows, layout))
 end
 
 --- The least fraction for which a cycle gets a colour of its own.

@@ -43,7 +43,8 @@ local function figure(self)
   if self.edge then
     local xs, ys = { self.from[1], self.edge[1] }, { self.from[2] or 0, self.edge[2] or 0 }
     layers[2] = { kind = "line", x = xs, y = ys, color = "red", arrow = true, label = "least shock" }
-    layers[3] = { kind = "markers", x = { xs[2] }, y = { ys[2] }, color = "red", shape = "cross", label = "edge of the basin" }
+    layers[3] = { kind = "markers", x = { xs[2] }, y = { ys[2] }, color = "red", shape = "cross" }
+    layers[3].label = "edge of the basin"
   end
   return { x = { label = names[1] }, y = { label = names[2], hidden = not names[2] }, layers = layers }
 end
@@ -52,7 +53,8 @@ return result.class("resilience", {
   text = text,
   figure = figure,
   table = function(self)
-    local names, row = { "kind", "return_time", "distance" }, { self.attractor.kind, self.return_time or "", self.distance }
+    local names = { "kind", "return_time", "distance" }
+    local row = { self.attractor.kind, self.return_time or "", self.distance }
     for i, name in ipairs(state.names(self.edge) or {}) do
       names[#names + 1], row[#row + 1] = "edge_" .. name, self.edge[i]
     end

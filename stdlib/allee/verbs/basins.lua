@@ -89,7 +89,10 @@ local function read_start(model, grid, opts)
   for i = 1, #model._names do
     middle[#middle + 1] = ranges[i] and (ranges[i][1] + ranges[i][2]) / 2
   end
-  return opts.start == nil and not model.start and #middle == #model._names and middle or axes.start(model, opts.start, grid)
+  if opts.start == nil and not model.start and #middle == #model._names then
+    return middle
+  end
+  return axes.start(model, opts.start, grid)
 end
 
 ---@param a LimitSet
@@ -128,7 +131,8 @@ local function assemble(catalog, labels, grid)
   for cell, label in ipairs(labels) do
     labels[cell] = public[label] or chart.OTHERS[-label]
   end
-  return lists.copy(chart.new(grid, labels, attractors), { attractors = attractors, unstable = unstable, _outlines = outlines })
+  local own = { attractors = attractors, unstable = unstable, _outlines = outlines }
+  return lists.copy(chart.new(grid, labels, attractors), own)
 end
 
 --- Finds the attractors, and which one each start of a grid tends to.

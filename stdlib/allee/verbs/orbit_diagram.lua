@@ -31,12 +31,13 @@ local OPTIONS = stepping.options({
   time = { options.positive },
 }, 1e-9)
 
-local OF_MAPS, OF_FLOWS = { transient = 1000, keep = 200, lyapunov = 2000 }, { transient = 200, keep = 64, lyapunov = 200 }
+local OF_MAPS = { transient = 1000, keep = 200, lyapunov = 2000 }
+local OF_FLOWS = { transient = 200, keep = 64, lyapunov = 200 }
 local MOST_VALUES, MOST_NUMBERS, MOST_SAMPLES = 1 << 20, 1 << 25, 1 << 40
 local LONGEST_MEASURE = 1e6
 
 --- The way of sampling that each of these options implies.
-local IMPLIED = { { "section", "section" }, { "direction", "section" }, { "var", "maxima" }, { "period", "period" }, { "before", "impulse" } }
+local IMPLIED = { section = "section", direction = "section", var = "maxima", period = "period", before = "impulse" }
 
 --- How to sample: as the options say, or else as suits the model.
 ---@param model Model
@@ -46,16 +47,17 @@ local IMPLIED = { { "section", "section" }, { "direction", "section" }, { "var",
 ---@return string
 local function choose_sampling(model, compiled, period, opts)
   local by, jumps, guarded = opts.by, false, false
-  for _, pair in ipairs(IMPLIED) do
-    by = by or opts[pair[1]] and pair[2]
-    if opts[pair[1]] and by ~= pair[2] then
-      errors.raise("the option '%s' goes only with by = \"%s\"", pair[1], pair[2])
+  for _, name in ipairs(lists.keys(IMPLIED)) do
+    by = by or opts[name] and IMPLIED[name]
+    if opts[name] and by ~= IMPLIED[name] then
+      errors.raise("the option '%s' goes only with by = \"%s\"", name, IMPLIED[name])
     end
   end
   for _, impulse in ipairs(compiled.impulses) do
     jumps, guarded = jumps or impulse.jump and not impulse.times, guarded or impulse.jump and impulse.guard
   end
-  by = by or model.kind == "map" and "step" or (guarded or jumps and not period) and "impulse" or period and "period" or "maxima"
+  local usual = (guarded or jumps and not period) and "impulse" or period and "period" or "maxima"
+  by = by or model.kind == "map" and "step" or usual
   if (by == "step") ~= (model.kind == "map") then
     errors.raise(by == "step" and "only a map is sampled by step" or "a map is sampled at every step, not by %s", by)
   elseif by == "impulse" and not jumps then
@@ -68,13 +70,25 @@ local function choose_sampling(model, compiled, period, opts)
   return by
 end
 
+---@param by string
+---@param var integer
+---@param opts table
+---@return Sample
+local function sample_for(by, var, opts)
+  local samples = { step = "steps", impulse = "impulses", maxima = { maxima = var } }
+  samples.period = { forcing = opts.period or true }
+  return samples[by] or { section = opts.section, direction = opts.direction }
+end
+
 ---@param model Model
 ---@param axis GridAxis
 ---@param opts table
 local function complete_options(model, axis, opts)
   local usual = model.kind == "map" and OF_MAPS or OF_FLOWS
   opts.transient, opts.keep = opts.transient or usual.transient, opts.keep or usual.keep
-  opts.lyapunov = opts.lyapunov == true and math.min(math.max(usual.lyapunov, opts.keep), LONGEST_MEASURE) or opts.lyapunov
+  if opts.lyapunov == true then
+    opts.lyapunov = math.min(math.max(usual.lyapunov, opts.keep), LONGEST_MEASURE)
+  end
   opts.lyapunov = opts.lyapunov and math.tointeger(opts.lyapunov)
   if axis.count > MOST_VALUES or (axis.count + 0.0) * opts.keep * #model._names > MOST_NUMBERS then
     errors.raise("an orbit diagram can hold at most %d values and %d numbers: keep fewer", MOST_VALUES, MOST_NUMBERS)
@@ -114,20 +128,18 @@ function Model:orbit_diagram(axis, opts)
   axis, opts = axes.read(self, axis, "the axis"), options.read(opts, "orbit_diagram", OPTIONS)
   complete_options(self, axis, opts)
   local start, n = axes.start(self, opts.start, { axis }), #self._names
-  local compiled = compile(self, { engine = opts.engine, state = start, free = { axis.input > n and axis.input - n or nil } })
+  local free = { axis.input > n and axis.input - n or nil }
+  local compiled = compile(self, { engine = opts.engine, state = start, free = free })
   local period = forcing.period(self, compiled, opts.period)
-  local by, var = choose_sampling(self, compiled, period, opts), states.index(self, opts.var or 1, "'var' in orbit_diagram")
-  local samples = { step = "steps", impulse = "impulses", period = { forcing = opts.period or true }, maxima = { maxima = var } }
-  local sample = samples[by] or { section = opts.section, direction = opts.direction }
-  local timed = period ~= nil or #compiled.impulses > 0 or by == "section"
+  local by = choose_sampling(self, compiled, period, opts)
+  local var = states.index(self, opts.var or 1, "'var' in orbit_diagram")
+  local plan = { model = self, axis = axis, start = start, sample = sample_for(by, var, opts), opts = opts }
   local bar <close> = progress.begin "orbit diagram"
-  local fields = lists.map(
-    columns.compute { model = self, axis = axis, start = start, sample = sample, opts = opts, timed = timed, bar = bar },
-    function(column)
-      local own = { value = column.value, status = column.status, exponent = column.exponent, period = column.period }
-      return lists.copy(own, { _numbers = column.numbers, _stretch = column.stretch })
-    end
-  )
+  plan.bar, plan.timed = bar, period ~= nil or #compiled.impulses > 0 or by == "section"
+  local fields = lists.map(columns.compute(plan), function(column)
+    local own = { value = column.value, status = column.status, exponent = column.exponent, period = column.period }
+    return lists.copy(own, { _numbers = column.numbers, _stretch = column.stretch })
+  end)
   fields.param, fields.vars, fields.var = axis.name, lists.copy(self._names), by == "maxima" and self._names[var] or nil
   fields.by, fields.before, fields.transient, fields.keep = by, opts.before, opts.transient, opts.keep
   fields.lyapunov = opts.lyapunov or nil

@@ -41,7 +41,8 @@ local function attractor_of(catalog, start, exact)
   if not set then
     errors.raise("resilience needs an attractor, but the orbit from %s is %s", place, chart.OTHERS[-label])
   elseif not set.attracting or exact and set.shape:distance(start) > math.max(1e-4, 4 * set.blur) then
-    errors.raise("resilience needs an attractor, but what lies at %s does not attract", exact and place or describe.point(set.state, 6))
+    place = exact and place or describe.point(set.state, 6)
+    errors.raise("resilience needs an attractor, but what lies at %s does not attract", place)
   end
   return label
 end
@@ -144,5 +145,6 @@ function Model:resilience(attractor, opts)
   local fields = set.slow and { distance = 0.0 } or edge_fields(catalog, find_edge(hunt, opts.within or reach))
   fields.attractor, fields.return_time = describe.attractor(catalog.setting, set), return_time(set)
   fields.within, fields._outline = opts.within or reach, outline.of(set, 1, #start > 1 and 2 or nil)
-  return new_resilience(fields, { model = self, settings = { tol = self.kind ~= "map" and opts.tol or nil, units = opts.units and units } })
+  local settings = { tol = self.kind ~= "map" and opts.tol or nil, units = opts.units and units }
+  return new_resilience(fields, { model = self, settings = settings })
 end
