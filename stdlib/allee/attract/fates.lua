@@ -46,6 +46,12 @@ end
 ---@param round integer
 local function fly_round(search, survey, round)
   local catalog, pilots, decided = search.catalog, survey.cohort, {}
+  local open = pilots:open()
+  for k = 1, open do
+    if round == search.round + 1 or k == round % open + 1 then
+      catalog:seek_equilibrium((pilots:state(pilots:open(k))))
+    end
+  end
   if round < FIRST_SURVEYED_ROUND then
     pilots:absorb(catalog.setting:play(pilots, round, search.limit, { scalar = true }))
   else
@@ -55,10 +61,6 @@ local function fly_round(search, survey, round)
   for _, member in ipairs(decided) do
     local state, label = pilots:state(member)
     pilots:label(member, label == 0 and catalog:identify(state, survey:verdict(member)) or label)
-  end
-  local open = pilots:open()
-  if open > 0 then
-    catalog:seek_equilibrium((pilots:state(pilots:open(round % open + 1))))
   end
 end
 

@@ -18,6 +18,9 @@ local AT_REST = 1e-6
 --- Such a probe would have to start within 1e-9 of a saddle's stable manifold.
 local SIDE_ROUNDS, CLOSING = 6, 0.9
 
+--- On a line of equilibria, this share of the probes would come to rest within the blur by chance.
+local BY_CHANCE = 1e-5
+
 --- Probes of a set whose stability is in doubt get this share of the usual steps.
 local DOUBTFUL_STEPS = 0.2
 
@@ -99,7 +102,8 @@ local function measure(rings, cohort, set)
     ring.farthest, ring.nearest, ring.closing = 0, math.huge, false
     for _, probe in ipairs(ring.probes) do
       local now = distance(cohort, probe.member, set)
-      local closing = now < HOME * ring.radius and now <= math.max(CLOSING * probe.distance, set.blur)
+      local arrived = now <= set.blur and set.blur < BY_CHANCE * ring.radius
+      local closing = arrived or now < HOME * ring.radius and now <= CLOSING * probe.distance
       moved = moved or math.abs(now - probe.distance) > set.blur + AT_REST * now
       probe.distance, probe.closing = now, closing and probe.closing + 1 or 0
       ring.farthest = math.max(ring.farthest, now)

@@ -124,8 +124,12 @@ function rest.cannot_attract(setting, state)
   local _, ok, found = errors.collect_warnings(function()
     return errors.try(model.equilibria, model, { box = box })
   end)
-  local point = ok and #found == 1 and found[1]
-  return point and (point.isolated == false or REPELLING[point.type] or false)
+  for _, point in ipairs(ok and found or {}) do
+    if point.isolated == false or #found == 1 and REPELLING[point.type] then
+      return true
+    end
+  end
+  return false
 end
 
 --- Tells whether a flow is held at a state by a switch, although its field is not zero there.

@@ -10,6 +10,7 @@ local lists = require "allee.util.lists"
 local runs = require "allee.model.runs"
 local states = require "allee.model.states"
 local stepping = require "allee.model.stepping"
+local verify = require "allee.model.verify"
 
 ---@class Setting
 ---@field model Model
@@ -35,6 +36,16 @@ local STEPS, CALLBACK_STEPS = 1e5, 5e3
 --- An orbit has escaped at this many times the largest scale.
 local FAR = 1e9
 
+--- Tells whether a variable that is zero remains so.
+---@param model Model
+---@param index integer
+---@return boolean
+local function stays_zero(model, index)
+  local inputs = lists.copy(verify.general_point(model, 1), { [index] = 0.0 })
+  local ok, rates = errors.try(call.field, model._definition, inputs)
+  return ok and rates[index] == 0
+end
+
 --- The sizes of the variables over their ranges, or else at the start, and which are populations.
 ---@param model Model
 ---@param start number[]
@@ -49,7 +60,8 @@ local function measure(model, start, axes)
       lists.extend(ends, axis.input == i and { axis.first, axis.last } or {})
     end
     local least, most = math.min(ends[1] or value, table.unpack(ends)), math.max(ends[1] or value, table.unpack(ends))
-    scales[i], living[i] = math.max(-least, most), model.positive or least >= 0
+    scales[i] = math.max(-least, most)
+    living[i] = model.positive or least >= 0 and (#ends > 0 or stays_zero(model, i))
     largest = math.max(largest, scales[i])
   end
   return lists.map(scales, function(scale)

@@ -105,14 +105,15 @@ end
 
 local class
 
----@param fields table
+---@param fields table whose items are Columns
 ---@param origin? table
 ---@return Result
 local function new(fields, origin)
   local meta = column_meta(fields.vars)
   fields.values, fields.exponents = {}, fields.lyapunov and {} or nil
   for index, column in ipairs(fields) do
-    setmetatable(column, meta)
+    local own = { value = column.value, status = column.status, exponent = column.exponent, period = column.period }
+    fields[index] = setmetatable(lists.copy(own, { _numbers = column.numbers, _stretch = column.stretch }), meta)
     fields.values[index] = column.value
     table.insert(fields.exponents or {}, column.exponent or 0 / 0)
   end
@@ -127,7 +128,7 @@ class = result.class("orbit diagram", {
   data = function(self)
     local data = lists.map(self, function(column)
       local own = { value = column.value, status = column.status, exponent = column.exponent, period = column.period }
-      return lists.copy(own, { _numbers = column._numbers, _stretch = column._stretch })
+      return lists.copy(own, { numbers = column._numbers, stretch = column._stretch })
     end)
     for _, name in ipairs { "param", "vars", "var", "by", "before", "transient", "keep", "lyapunov" } do
       data[name] = rawget(self, name)
@@ -138,7 +139,7 @@ class = result.class("orbit diagram", {
     local codec = require "allee.store.codec"
     codec.expect(codec.is_list_of(saved.vars, "string") and #saved.vars > 0, "the diagram has no variables")
     for _, column in ipairs(saved) do
-      codec.expect(codec.is_list_of(column._numbers, "number"), "a column has no samples")
+      codec.expect(codec.is_list_of(column.numbers, "number"), "a column has no samples")
     end
     return new(saved)
   end,

@@ -136,10 +136,7 @@ function Model:orbit_diagram(axis, opts)
   local plan = { model = self, axis = axis, start = start, sample = sample_for(by, var, opts), opts = opts }
   local bar <close> = progress.begin "orbit diagram"
   plan.bar, plan.timed = bar, period ~= nil or #compiled.impulses > 0 or by == "section"
-  local fields = lists.map(columns.compute(plan), function(column)
-    local own = { value = column.value, status = column.status, exponent = column.exponent, period = column.period }
-    return lists.copy(own, { _numbers = column.numbers, _stretch = column.stretch })
-  end)
+  local fields = columns.compute(plan)
   fields.param, fields.vars, fields.var = axis.name, lists.copy(self._names), by == "maxima" and self._names[var] or nil
   fields.by, fields.before, fields.transient, fields.keep = by, opts.before, opts.transient, opts.keep
   fields.lyapunov = opts.lyapunov or nil
