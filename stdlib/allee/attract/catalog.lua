@@ -58,18 +58,16 @@ end
 --- Finds out whether a set attracts, and gives it its trap if so.
 ---@param set LimitSet
 function Catalog:test(set)
-  local trap
+  local setting, known, trap = self.setting, self.unstable[find(self.unstable, set)], nil
   if set.duration then
-    local lasting, attracting, exponent = probes.cloud(self.setting, set)
-    set.fleeting, set.exponent = not lasting, exponent
-    trap = lasting and attracting and { reach = set.blur, rounds = 2 }
-  elseif set.stable ~= false and not find(self.unstable, set) then
-    local doubtful = not set.stable and set.kind == "equilibrium" and not self.setting.period
-    if doubtful and rest.cannot_attract(self.setting, set.state) then
-      set.stable = false
-    else
-      trap = probes.rings(self.setting, set)
-    end
+    set.fleeting = not probes.lasting(setting, set)
+    trap = not set.fleeting and probes.cloud(setting, set)
+  elseif known then
+    set.stable = known.stable
+  elseif set.stable == nil and set.kind == "equilibrium" and rest.cannot_attract(setting, set.state) then
+    set.stable = false
+  elseif set.stable ~= false then
+    trap = probes.rings(setting, set)
   end
   give_trap(set, trap)
 end

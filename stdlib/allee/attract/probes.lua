@@ -212,45 +212,68 @@ end
 --- A chaotic orbit stretches by at least this power of e over a set's duration.
 local LEAST_STRETCHING = 4
 
-local CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 32, 5, 1e-7, 5
+local CLOUD_PROBES, CALLBACK_CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 32, 4, 5, 1e-7, 5
 
---- Follows orbits from on a torus or chaotic set, and from beside it, for twice its `duration`.
+--- A probe this many blurs away has only found a part of the set that its shape lacks.
+local GAP = 10
+
+--- Follows probes that start at an offset from a set, for some multiples of its duration.
 ---@param setting Setting
 ---@param set LimitSet
----@return boolean lasting no orbit on it has left, or has fallen into a cycle that lies within it
----@return boolean attracting most of those beside it have come back
----@return number exponent the mean of those on it
-function probes.cloud(setting, set)
+---@param offset number
+---@param durations number
+---@return number[] distances for each, the least of a few checks at the end
+---@return number[] exponents over the second half, if the offset is 0
+local function visit(setting, set, offset, durations)
   local n, rows, random = #set.state, {}, directions.source(#set.state)
-  for k = 1, 2 * CLOUD_PROBES do
-    local offset = k <= CLOUD_PROBES and 0 or set.kind == "torus" and TORUS_OFFSET * set.blur or CHAOS_OFFSET
-    place(rows, setting, set.bases[k * #set.bases // (2 * CLOUD_PROBES + 1) + 1], random(), offset, set.scales)
+  local count = setting.compiled.steps_traced and CLOUD_PROBES or CALLBACK_CLOUD_PROBES
+  for k = 1, count do
+    place(rows, setting, set.bases[k * #set.bases // (count + 1) + 1], random(), offset, set.scales)
   end
-  local cohort, home, from, exponents = attract.cohort(rows, n), {}, setting:time(0), {}
+  local cohort, distances, exponents, from = attract.cohort(rows, n), {}, {}, setting:time(0)
   for check = 1, CHECKS do
-    local length = check == 1 and 2 * set.duration or set.duration / 37
-    local to = from + setting:on_beat(length)
-    if cohort:open() > 0 then
-      local job = { from = from, to = to, max_steps = 10 * setting.steps, exponent = check == 1 }
-      job.settled = from + (job.exponent and set.duration or 0)
-      local records = setting:run(cohort:rows(), job)
-      for member = 1, job.exponent and CLOUD_PROBES or 0 do
-        exponents[member] = records:exponent(member)
-      end
-      cohort:absorb(records)
+    local length = setting:on_beat(check == 1 and durations * set.duration or set.duration / 370)
+    local job = { from = from, to = from + length, max_steps = 10 * setting.steps }
+    if check == 1 and offset == 0 then
+      job.exponent, job.settled = true, from + setting:on_beat(length / 2)
     end
-    for member = 1, 2 * CLOUD_PROBES do
-      home[member] = home[member] or distance(cohort, member, set) <= set.blur
+    local records = setting:run(cohort:rows(), job)
+    cohort:absorb(records)
+    for member = 1, count do
+      exponents[member] = job.exponent and records:exponent(member) or exponents[member]
+      distances[member] = math.min(distances[member] or math.huge, distance(cohort, member, set))
     end
-    from = to
+    from = job.to
   end
-  local lasting, returned, sum = true, 0, 0
-  for k, exponent in ipairs(exponents) do
-    local regular = set.kind == "chaotic" and exponent * set.duration < LEAST_STRETCHING
-    lasting, sum = lasting and home[k] and not regular, sum + exponent
-    returned = returned + (home[CLOUD_PROBES + k] and 1 or 0)
+  return distances, exponents
+end
+
+--- Tells whether orbits stay on a torus or chaotic set. They might leave it, or fall into a cycle
+--- that lies within it. Those that stay improve its `blur` and `exponent`.
+---@param setting Setting
+---@param set LimitSet
+---@return boolean
+function probes.lasting(setting, set)
+  local distances, exponents = visit(setting, set, 0, 2)
+  local farthest, sum = math.max(table.unpack(distances)), 0
+  for _, exponent in ipairs(exponents) do
+    if farthest > GAP * set.blur or set.kind == "chaotic" and exponent * set.duration < LEAST_STRETCHING then
+      return false
+    end
+    sum = sum + exponent
   end
-  return lasting, returned > CLOUD_PROBES / 2, sum / CLOUD_PROBES
+  set.blur, set.exponent = math.max(set.blur, 1.5 * farthest), sum / #exponents
+  return true
+end
+
+--- The trap of a torus or chaotic set, if most orbits from beside it come back.
+---@param setting Setting
+---@param set LimitSet
+---@return table?
+function probes.cloud(setting, set)
+  local distances = visit(setting, set, set.kind == "torus" and TORUS_OFFSET * set.blur or CHAOS_OFFSET, 1)
+  table.sort(distances)
+  return distances[#distances // 2 + 1] <= set.blur and { reach = set.blur, rounds = 2 } or nil
 end
 
 return probes

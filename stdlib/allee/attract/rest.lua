@@ -117,6 +117,9 @@ end
 ---@return boolean
 function rest.cannot_attract(setting, state)
   local model, box = setting.model, {}
+  if setting.period or #state > MOST_VARIABLES then
+    return false
+  end
   for i, scale in ipairs(setting:scales_at { state }) do
     local low = state[i] - NEIGHBOURHOOD * scale
     box[model._names[i]] = { model.positive and math.max(low, 0) or low, state[i] + NEIGHBOURHOOD * scale }
