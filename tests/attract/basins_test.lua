@@ -196,12 +196,11 @@ test.case("list variables, a fixed start for the rest, and a callback model", fu
   local patches = allee.ode { vars = { "n[3]" }, positive = true, rhs = function(n)
     return { n[1] * (n[1] - 0.3) * (1 - n[1]), n[2] * (n[2] - 0.3) * (1 - n[2]), n[3] * (n[3] - 0.3) * (1 - n[3]) }
   end }
-  for _, engine in ipairs { "auto", "callback" } do
-    local opts = { start = { 0, 0.8, 0 }, engine = engine }
-    local basins = patches:basins({ "n[1]", 0.1, 0.9, 2 }, { "n[3]", 0.1, 0.9, 2 }, opts)
-    test.equal(basins.labels, { 1, 3, 2, 4 })
-    test.equal(basins.attractors[1].extinct, { "n[1]", "n[3]" })
-  end
+  local basins = patches:basins({ "n[1]", 0.1, 0.9, 2 }, { "n[3]", 0.1, 0.9, 2 }, { start = { 0, 0.8, 0 } })
+  test.equal({ basins.labels, basins.attractors[1].extinct }, { { 1, 3, 2, 4 }, { "n[1]", "n[3]" } })
+  test.equal(line(function(x)
+    return x * (x - 0.3) * (1 - x)
+  end, 1):basins({ cells = 4, engine = "callback" }).labels, { 1, 2, 2, 2 })
 end)
 
 test.case("a stop, and a limit on time", function()

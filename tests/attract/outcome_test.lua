@@ -39,7 +39,9 @@ test.case("the logistic map from extinction to escape, and the delayed one's cir
   local logistic = allee.map { vars = { "x" }, params = { r = 1 }, start = { 0.3 }, step = function(x, p)
     return p.r * x * (1 - x)
   end }
-  test.equal(outcomes(logistic, { "r", 0.5, 4.5, 5 }), { "extinction", "equilibrium", "equilibrium", "cycle of order 4", "escaped" })
+  test.equal(outcomes(logistic, { "r", 0.5, 4.5, 5 }), {
+    "extinction", "equilibrium", "equilibrium", "cycle of order 4", "escaped",
+  })
   test.equal(outcomes(logistic, { "r", 2.999, 3.001, 2 }), { "equilibrium", "cycle of order 2" })
   test.equal(outcomes(logistic, { "r", 3.83, 3.9, 2 }), { "cycle of order 3", "chaos" })
   local delayed = allee.map { vars = { "x", "y" }, params = { r = 1 }, start = { 0.3, 0.3 }, step = function(x, y, p)

@@ -8,6 +8,7 @@ local sets = require "allee.attract.sets"
 --- or `fleeting` for chaos that orbits leave in the end.
 ---@class Catalog: { [integer]: LimitSet }
 ---@field setting Setting
+---@field usual_rounds? integer how many the last crowd needed
 ---@field unstable LimitSet[] equilibria that are known not to attract
 local Catalog = {}
 Catalog.__index = Catalog

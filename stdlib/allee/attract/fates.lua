@@ -97,19 +97,20 @@ local function send_pilots(search)
   return #catalog > known and succeeded
 end
 
---- Takes the crowd through one round.
+--- Takes the crowd through one round. How many are to come is not known, so the bar only guesses.
 ---@param search Search
 ---@param bar? userdata
----@param total integer
-local function advance(search, bar, total)
-  local crowd, setting = search.crowd, search.catalog.setting
+local function advance(search, bar)
+  local crowd, setting, from = search.crowd, search.catalog.setting, search.shown
   search.round = search.round + 1
+  search.shown = from + (1 - from) / math.max(search.needed - search.round + 1, ROUNDS_BETWEEN_PILOTS)
   if bar then
-    local done = 1 - crowd:open() / total
-    search.shown = math.max(search.shown, done * math.min(1, 1.2 ^ (search.round - search.needed)))
-    bar:stage(search.shown, search.shown)
+    bar:stage(from, search.shown)
   end
   crowd:absorb(setting:play(crowd, search.round, search.limit))
+  if bar then
+    bar:stage(search.shown, search.shown)
+  end
   crowd:catch(search.catalog:traps(search.round))
 end
 
@@ -124,13 +125,13 @@ function fates.find(catalog, rows, limit, bar)
   local crowd = setting:enlist(rows)
   local search = { catalog = catalog, crowd = crowd, starts = rows, limit = limit }
   search.round, search.failures, search.flights, search.needed, search.shown = 0, 0, 0, 0, 0
-  local total, next_flight = crowd:open(), catalog.usual_rounds or 0
+  local next_flight = catalog.usual_rounds or 0
   while crowd:open() > 0 and setting:has_round(search.round + 1, limit) do
     local hopeless = search.failures >= MOST_FAILURES
     if hopeless and search.round >= search.needed then
       break
     elseif hopeless or search.round < next_flight then
-      advance(search, bar, total)
+      advance(search, bar)
     elseif not send_pilots(search) then
       next_flight = search.round + (search.failures > 0 and 0 or ROUNDS_BETWEEN_PILOTS)
     end

@@ -8,7 +8,7 @@ local probes = {}
 
 --- Rings of probes surround a set, each smaller than the last. Radii are shares of its scales.
 local WIDEST, SPACING, RINGS, SLOW_RINGS, PER_RING = 0.1, 4, 16, 8, 16
-local CALLBACK_RINGS, CALLBACK_PER_RING = 6, 8
+local CALLBACK_RINGS, CALLBACK_PER_RING = 4, 8
 
 --- A probe is home at this share of its ring's radius, and gone at this multiple.
 local HOME, GONE = 1 / 8, 1000
