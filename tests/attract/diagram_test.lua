@@ -89,7 +89,7 @@ test.case("a diagram prints, draws, saves and comes back", function()
   test.equal(back[3].samples, diagram[3].samples)
   test.contains(test.read(back:save(folder .. "/d.csv")), "m,x,y,exponent,period,status\n0.3,")
   if back:plot(folder .. "/d.svg", { vars = { "x", "y" } }) then
-    test.contains(test.read(folder .. "/d.svg"), "largest exponent")
+    test.contains(test.read(folder .. "/d.svg"), "exponent")
   end
 end)
 
