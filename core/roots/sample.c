@@ -42,6 +42,8 @@ static bool is_known(void *sampler, const double *x) {
   const Sampler *s = sampler;
   for (size_t i = 0; i < s->search->roots->list.count; i++) {
     const double *known = search_root(s->search, i)->point;
+    if (search_root(s->search, i)->kind == ROOT_SINGULAR && distance(s, known, x) < SMALLEST)
+      return true;
     size_t j = 0;
     while (j < s->size && fabs(x[j] - known[j]) < SAME * own_size(s, x, j))
       j++;

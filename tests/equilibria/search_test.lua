@@ -27,7 +27,9 @@ test.case("an edge root, a close pair and a double root, however they are writte
   for _, found in ipairs(lists) do
     test.near(column(found, "state"), { { 0 }, { 1 }, { 1.0001 }, { 3 } }, 1e-8)
     test.equal(column(found, "type"), { "unstable node", "stable node", "unstable node", "saddle-node" })
-    test.near(column(found, "eigenvalues"), { { { re = 9.0009 } }, { { re = -4e-4 } }, { { re = 3.99999997e-4 } }, { { re = 0 } } }, 1e-9)
+    for i, eigenvalue in ipairs { 9.0009, -4e-4, 3.99999997e-4, 0 } do
+      test.near(found[i].eigenvalues[1].re, eigenvalue, 1e-9)
+    end
     test.near(found[4], { stable = false, order = 2, coefficient = 3 * 2 * 1.9999 }, 1e-5)
   end
   test.equal({ lists[1].complete, lists[2].complete }, { true, false }, "only a factor proves a double root")
@@ -97,7 +99,8 @@ test.case("roots and fractional powers on the axes", function()
   local herd = model(PLANE, function(x, y)
     return x * (1 - x) - math.sqrt(x) * y, y * (math.sqrt(x) - 0.7)
   end):equilibria()
-  test.near(herd, { { type = "degenerate" }, { state = { 0.49, 0.357 } }, { state = { 1, 0 } }, complete = true }, 1e-14)
+  test.near(herd, { { type = "degenerate" }, { state = { 0.49, 0.357 } }, { state = { 1, 0 } } }, 1e-14)
+  test.ok(herd.complete)
   local theta = model(LINE, function(x)
     return x * (1 - (x / 2) ^ 0.5)
   end):equilibria()
@@ -135,7 +138,8 @@ test.case("the units of populations and of time do not matter", function()
           local dx, dy = rhs(x / u, y / v, plain.params)
           return rate * u * dx, rate * v * dy
         end, { positive = true }):equilibria()
-        test.equal({ column(found, "type"), column(found, "order") }, { column(wanted, "type"), column(wanted, "order") })
+        test.equal(column(found, "type"), column(wanted, "type"))
+        test.equal(column(found, "order"), column(wanted, "order"))
         for i, point in ipairs(found) do
           test.near({ point.state.x / u, point.state.y / v }, { wanted[i].state.x, wanted[i].state.y }, 1e-10)
         end
@@ -168,7 +172,8 @@ end)
 
 test.case("the fixed point of a return map", function()
   local found = allee.load("ma2018"):poincare():equilibria { box = { y = { 0.01, 0.15 } } }
-  test.near(found, { { state = { 0.0892096543246 }, eigenvalues = { { re = 0.771149491622 } } }, method = "sampled" }, 1e-8)
+  test.near(found, { { state = { 0.0892096543246 }, eigenvalues = { { re = 0.771149491622 } } } }, 1e-8)
+  test.equal(found.method, "sampled")
 end)
 
 -- Polynomials with planted roots, expanded, in turned coordinates, and mixed: nothing factors.

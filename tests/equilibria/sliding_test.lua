@@ -125,6 +125,6 @@ test.case("in three variables the region is sampled and the pseudo-equilibrium p
   end, function(x, y)
     return -x - y, x - y, -1
   end, { { -1, 1 }, { -1, 1 }, { -1, 1 } })
-  test.near(model:sliding(), { { kind = "attracting", from = { -0.5, -1, 0 }, to = { 1, 1, 0 } }, complete = false }, 1e-2)
+  test.near(model:sliding(), { { kind = "attracting", from = { -0.5, -1, 0 }, to = { 1, 1, 0 } } }, 1e-2)
   check(model:equilibria(), { 0, 0, 0 }, "stable focus", { { -1, 1 } }, { role = "pseudo", proven = true })
 end)

@@ -155,7 +155,8 @@ function classify.point(trials, known)
   local stable, unstable = #places.stable, #places.unstable
   local fields, verdict = { eigenvalues = eigenvalues, hyperbolic = #places.critical == 0, unstable = unstable }, nil
   if not fields.hyperbolic then
-    fields.transverse = stable + unstable > 0 and (unstable == 0 and "attracting" or stable == 0 and "repelling" or "saddle")
+    fields.transverse = stable > 0 and (unstable > 0 and "saddle" or "attracting")
+      or unstable > 0 and "repelling"
       or nil
     fields.reason = known.undecidable
     if not fields.reason then

@@ -90,7 +90,7 @@ function field.classify_smooth(job, spec, root)
   local known = { simple = root.simple, traced = not job.sampled }
   if root.kind == "continuum" then
     known.undecidable = "it is one of a curve or surface of equilibria"
-    root = { point = root.point, lower = linalg.scale(1 - 1e-9, root.point), upper = linalg.scale(1 + 1e-9, root.point) }
+    root = { point = root.point, lower = linalg.scale(1 - BESIDE, root.point), upper = root.point }
   end
   local trials = job:trials(spec, root)
   if root.kind == "singular" or not agree(job, trials[0].jacobian, trials[0].jacobian) then
@@ -172,8 +172,8 @@ local function classify_kink(job, pieces, root)
     end
     local fields = field.classify_smooth(job, { field = piece }, root)
     first, jacobian = first or fields, jacobian or source.jacobian
-    local alike = fields.hyperbolic and fields.type == first.type and (job.n == 1 or agree(job, jacobian, source.jacobian))
-    if #pieces > 1 and not alike then
+    local alike = fields.type == first.type and (job.n == 1 or agree(job, jacobian, source.jacobian))
+    if #pieces > 1 and not (alike and fields.hyperbolic) then
       return classify.degenerate "it lies on a switch, whose sides differ"
     end
   end

@@ -49,7 +49,8 @@ end
 ---@param job SearchJob
 ---@return Found[]?
 local function search(job)
-  local compiled, list = job.compiled, nil
+  local compiled = job.compiled
+  local list
   if compiled.switch then
     list = points.of_fields(job)
   else

@@ -65,7 +65,8 @@ return function(source_at, root, box, highest)
     local u = -near[order - 1] / (order * near[order])
     local moved = linalg.add(linalg.add(point, 1, curve[0]), u, curve[1])
     for j, x in ipairs(moved) do
-      if not (math.abs(x - root.point[j]) <= REACH * sides[j] + 1e-12 * math.abs(x)) and sides[j] > 0 then
+      local is_near = math.abs(x - root.point[j]) <= REACH * sides[j] + 1e-12 * math.abs(root.point[j])
+      if sides[j] > 0 and not is_near then
         return root.point
       end
     end

@@ -10,6 +10,7 @@ local state = require "allee.result.state"
 local equilibria = {}
 
 local MOST_ROWS, MOST_COLUMNS = 60, 6
+local SEGMENTS = { attracting = "on an attracting segment", repelling = "on a repelling segment" }
 
 --- The type, with what qualifies it.
 ---@param self table
@@ -37,7 +38,7 @@ local function remarks(self)
   elseif self.order then
     parts[1] = ("leading term %s u^%d"):format(format.number(self.coefficient), self.order)
   end
-  parts[#parts + 1] = self.sliding and ("on %s segment"):format(self.sliding == "attracting" and "an attracting" or "a repelling")
+  parts[#parts + 1] = SEGMENTS[self.sliding]
   parts[#parts + 1] = self.role == "boundary" and (self.stable and "stable" or "not stable") or nil
   parts[#parts + 1] = self.reason
   parts[#parts + 1] = self.sotomayor and ("%s in %s"):format(self.sotomayor.kind, self.sotomayor.param)
@@ -51,7 +52,7 @@ local function spectrum_words(values)
   local parts = {}
   for _, z in ipairs(values) do
     if z.im > 0 then
-      parts[#parts + 1] = ("%s+-%si"):format(z.re ~= 0 and format.number(z.re) .. " " or "", (z.re ~= 0 and " " or "") .. format.number(z.im))
+      parts[#parts + 1] = (z.re ~= 0 and format.number(z.re) .. " +- " or "+-") .. format.number(z.im) .. "i"
     elseif z.im == 0 then
       parts[#parts + 1] = format.number(z.re)
     end
@@ -95,7 +96,11 @@ end
 ---@return string
 local function list_text(self)
   local noun = self.is_map and { "fixed point" } or { "equilibrium", "equilibria" }
-  local heading, shown = equilibria.heading(self, format.count(#self, table.unpack(noun))), math.min(#self.vars, MOST_COLUMNS)
+  local heading = equilibria.heading(self, format.count(#self, table.unpack(noun)))
+  if #self == 0 then
+    return heading
+  end
+  local shown = math.min(#self.vars, MOST_COLUMNS)
   local more = #self.vars > shown and { "..." } or {}
   local header = lists.extend(lists.extend({ "" }, table.move(self.vars, 1, shown, 1, {})), more)
   local rows = lists.map(self, function(point, index)
@@ -105,7 +110,7 @@ local function list_text(self)
     return lists.extend(row, { type_words(point), spectrum_words(point.eigenvalues), table.concat(notes, "; ") })
   end)
   lists.extend(header, { "type", self.is_map and "multipliers" or "eigenvalues" })
-  return #self == 0 and heading or heading .. "\n" .. format.table(rows, { header = header, indent = "  ", limit = MOST_ROWS })
+  return heading .. "\n" .. format.table(rows, { header = header, indent = "  ", limit = MOST_ROWS })
 end
 
 local COLUMNS = { "type", "stable", "proven", "role", "side", "order", "coefficient", "l1", "omega", "theta", "reason" }
@@ -152,7 +157,8 @@ function equilibria.frame(names, box, opts)
     local name = opts[axis] or lists.find(names, given[k]) and given[k] or names[chosen[1] == 2 and 1 or k]
     local i = lists.find(names, name) or errors.raise("there is no variable '%s'%s", name, errors.suggest(name, names))
     local margin = box and not box.default and (box.upper[i] - box.lower[i]) / 40
-    chosen[k], axes[axis] = i, { label = name, range = margin and { box.lower[i] - margin, box.upper[i] + margin } or nil }
+    local range = margin and { box.lower[i] - margin, box.upper[i] + margin } or nil
+    chosen[k], axes[axis] = i, { label = name, range = range }
   end
   return axes, chosen[1], chosen[2]
 end

@@ -104,7 +104,8 @@ return function(compiled, problem)
     for j, place in ipairs(places) do
       inputs[place] = point[j]
     end
-    return forms.of_nodes(compiled, { field = problem.equations, unknowns = unknowns, symbols = symbols, inputs = inputs })
+    local spec = { field = problem.equations, unknowns = unknowns, symbols = symbols, inputs = inputs }
+    return forms.of_nodes(compiled, spec)
   end
   ---@param point number[]
   ---@return number[]

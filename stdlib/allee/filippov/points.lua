@@ -10,6 +10,9 @@ local points = {}
 local OTHER = { below = "above", above = "below" }
 local SIGN = { below = -1, above = 1 }
 
+--- A region below this share of the scale is one blurred point, not a curve.
+local SHORT = 1e-6
+
 --- An equilibrium's fields, with the root they came from.
 ---@alias Found { root: Root, fields: table }
 
@@ -105,7 +108,8 @@ local function without_weight(job, root)
     own[part] = table.move(root[part], 1, job.n, 1, {})
   end
   for j = 1, job.n do
-    exact, short = exact and root.lower[j] == root.upper[j], short and root.upper[j] - root.lower[j] < 1e-6 * job.scales[j]
+    local side = root.upper[j] - root.lower[j]
+    exact, short = exact and side == 0, short and side < SHORT * job.scales[j]
   end
   own.alone, own.kind = root.alone or exact, root.kind == "continuum" and short and "unproven" or root.kind
   return own

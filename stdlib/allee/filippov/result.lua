@@ -33,7 +33,8 @@ local function text(self)
   for _, tangent in ipairs(self.tangents) do
     rows[#rows + 1] = { visibility(tangent), ("at %s, of the field %s"):format(place(tangent.state), tangent.side) }
   end
-  local heading = equilibria.heading(self, format.count(#self, #self.vars > 2 and "sliding region" or "sliding segment"))
+  local noun = #self.vars > 2 and "sliding region" or "sliding segment"
+  local heading = equilibria.heading(self, format.count(#self, noun))
   return #rows == 0 and heading or heading .. "\n" .. format.table(rows, { indent = "  ", limit = 60 })
 end
 

@@ -104,7 +104,7 @@ local function stops_of(job, surface, tangents)
   ---@param ends boolean
   local function add(point, ends)
     for _, stop in ipairs(stops) do
-      if math.abs(stop[1] - point[1]) <= same * job.scales[1] and math.abs(stop[2] - point[2]) <= same * job.scales[2] then
+      if math.abs(stop[1] - point[1]) / job.scales[1] + math.abs(stop[2] - point[2]) / job.scales[2] <= same then
         return
       end
     end

@@ -34,8 +34,10 @@ function Model:equilibria(opts)
   object.check(self, "equilibria")
   opts = options.read(opts, "equilibria", OPTIONS)
   local name, names = opts.param, self._param_names
-  local index = name
-    and (lists.find(names, name) or errors.raise("no parameter '%s' in this model%s", name, errors.suggest(name, names)))
+  local index = lists.find(names, name)
+  if name and not index then
+    errors.raise("no parameter '%s' in this model%s", name, errors.suggest(name, names))
+  end
   local found, job = find(Job.new(self, "equilibria", lists.copy(opts, { param = index })))
   local origin = { model = self, settings = opts }
   local list = lists.copy(job:summary(), { is_map = self.kind == "map" })
