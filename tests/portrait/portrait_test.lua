@@ -175,6 +175,18 @@ test.case("a forced model gets its cycle and no equilibria", function()
   test.near(portrait.cycles[1].state, { 0, 1 }, 1e-9) -- x = sin t
 end)
 
+test.case("forcing of amplitude zero is no forcing", function()
+  local model = allee.ode {
+    vars = { "x" },
+    params = { season = 0 },
+    box = { 0, 2 },
+    rhs = function(x, p, t)
+      return x * (1 + p.season * math.sin(t) - x)
+    end,
+  }
+  test.near(model:portrait().equilibria[2].state.x, 1, 1e-12)
+end)
+
 test.case("a part that fails leaves a note, and bad options are refused", function()
   local _, portrait = test.warnings(function()
     return plane({ { 0, 1 }, { 0, 1 } }, function(x, y)

@@ -8,7 +8,7 @@ local scalar = require "allee.util.scalar"
 
 local profile = {}
 
-local DECADES, PER_DECADE = 15, 60 -- densities from 1e-15 to 1e15 are sampled
+local PER_DECADE = 60
 
 -- Changes below this share of the typical growth are rounding. A rate that has to be divided by a small
 -- density is less exact than one that has the density as a factor, and is not sampled as low.
@@ -24,6 +24,7 @@ local LOWEST_DIVIDED = 1e-6 -- of the typical density
 ---@param time number
 ---@return fun(density: number): number
 ---@return boolean factored
+---@return boolean traced
 function profile.growth(model, index, state, time)
   local compiled = compile(model, { state = lists.copy(state, { [index] = 1.0 }), time = time })
   local graph, rate, variable = compiled.graph, compiled.field[index], compiled.variables[index]
@@ -36,16 +37,17 @@ function profile.growth(model, index, state, time)
     local values = tape(inputs)
     return density == 0 and values[2] ~= 0 and 0 / 0 or values[1] - level
   end
-  return growth, factors.quotient(graph, rate, variable) ~= nil
+  return growth, factors.quotient(graph, rate, variable) ~= nil, compiled.traced
 end
 
 --- Samples of the growth where it is finite, with the tip of every hump and dip, which may just cross zero.
 ---@param growth fun(density: number): number
+---@param range number[] the least positive density and the greatest
 ---@return Sample[]
-local function sampled(growth)
-  local samples = {}
-  for step = -DECADES * PER_DECADE - 1, DECADES * PER_DECADE do
-    local density = step < -DECADES * PER_DECADE and 0.0 or 10 ^ (step / PER_DECADE)
+local function sampled(growth, range)
+  local samples, count = {}, math.ceil(PER_DECADE * math.log(range[2] / range[1], 10))
+  for step = count + 1, 0, -1 do
+    local density = step <= count and range[2] / 10 ^ (step / PER_DECADE) or 0.0
     local value = growth(density)
     samples[#samples + 1] = options.is_finite(value) and { density, value } or nil
   end
@@ -120,9 +122,10 @@ end
 ---@param growth fun(density: number): number
 ---@param factored boolean
 ---@param typical number a density
+---@param range number[] the densities to sample, apart from 0
 ---@return table? fields those of the result; nil if the growth is nowhere defined
-function profile.classify(growth, factored, typical)
-  local samples, noise = trusted(sampled(growth), factored, typical)
+function profile.classify(growth, factored, typical, range)
+  local samples, noise = trusted(sampled(growth, range), factored, typical)
   if not samples[1] then
     return nil
   end
@@ -136,6 +139,7 @@ function profile.classify(growth, factored, typical)
     capacity = falling[1],
     thresholds = rising,
     capacities = falling,
+    highest = samples[#samples][1],
     rare_growth = samples[1][1] == 0 and samples[1][2] or nil,
   }
 end

@@ -20,9 +20,9 @@ local function text(self)
   local lines = { ("%s in %s%s"):format(HEADINGS[self.kind], self.variable, self._circumstances) }
   lines[#lines + 1] = rows[1] and format.table(rows, { indent = "  " })
   if not self.viable then
-    lines[#lines + 1] = "  the population grows at no density"
+    lines[#lines + 1] = "  the population grows at no density up to " .. format.number(self.highest, 3)
   elseif #self.capacities == 0 or self.capacities[#self.capacities] < (self.thresholds[#self.thresholds] or 0) then
-    lines[#lines + 1] = "  at high density the population grows without bound"
+    lines[#lines + 1] = "  the population still grows at the highest density tried, " .. format.number(self.highest, 3)
   end
   return table.concat(lines, "\n")
 end

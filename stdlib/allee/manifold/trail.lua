@@ -106,6 +106,27 @@ function trail.follow(view, start, opts)
   }
 end
 
+--- A planar curve, cut off where it has wound round some number of times.
+---@param view View
+---@param curve Curve
+---@param turns number
+---@return Curve
+function trail.unwound(view, curve, turns)
+  local points, wound, heading = curve.points, 0, nil
+  for index = 2, #points do
+    local from, to = points[index - 1], points[index]
+    local angle = math.atan((to[2] - from[2]) / view.unit[2], (to[1] - from[1]) / view.unit[1])
+    wound, heading = wound + ((angle - (heading or angle) + math.pi) % (2 * math.pi) - math.pi), angle
+    if math.abs(wound) > 2 * math.pi * turns then
+      local motions = curve.motions and table.move(curve.motions, 1, index, 1, {})
+      local cut = lists.copy(curve, { points = table.move(points, 1, index, 1, {}), motions = motions })
+      cut.ending, cut.to = "length", nil
+      return cut
+    end
+  end
+  return curve
+end
+
 --- A curve as results hold it: its points are states, and it has `motions` only if it jumps or slides.
 --- It has `times` only if the model depends on them.
 ---@param view View

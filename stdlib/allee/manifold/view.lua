@@ -4,6 +4,7 @@ local compile = require "allee.model.compile"
 local errors = require "allee.util.errors"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
+local surfaces = require "allee.filippov.surfaces"
 
 ---@class View
 ---@field model Model
@@ -194,14 +195,13 @@ function view.learn(self, equilibria)
   end)
 end
 
---- Tells whether the equations depend on the time.
+--- Tells whether the equations depend on the time, at these parameters.
 ---@param self View
 ---@return boolean
 function view.is_forced(self)
   if self.forced == nil then
     local graph, field, inputs = self.compiled.graph, self.compiled.field, self.compiled.inputs
-    local frozen = graph:substitute(field, { inputs[#inputs] }, { graph:constant(0) })
-    self.forced = table.concat(frozen, " ") ~= table.concat(field, " ")
+    self.forced = surfaces.depends(self.compiled, field, inputs[#inputs], call.inputs(self.model, self.lower))
     for number = 1, self.compiled.traced and 0 or 3 do -- a callback can only be tried
       local state = self:sample(number)
       local time = self.model.kind == "map" and number or math.pi ^ number

@@ -5,6 +5,7 @@ local derive = require "allee.model.derive"
 local errors = require "allee.util.errors"
 local lists = require "allee.util.lists"
 local object = require "allee.model.object"
+local trace = require "allee.model.trace"
 
 local rewrite = {}
 
@@ -25,6 +26,9 @@ end
 ---@param t any
 ---@return any[] flat
 function rewrite.evaluate(model, part, state, p, t)
+  if part.build and trace.graph then
+    error("it is built on a return map", 0)
+  end
   local space = model._definition.space
   local arguments = lists.extend(call.variables(space, state), { p, t })
   return call.flatten(part, space, table.pack(part.fn(table.unpack(arguments))))

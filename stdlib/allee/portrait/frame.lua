@@ -1,6 +1,7 @@
 --- Chooses the view of a portrait or of manifolds: the model's box, or one around whatever happens.
 local compile = require "allee.model.compile"
 local errors = require "allee.util.errors"
+local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local series = require "allee.plot.series"
 local states = require "allee.model.states"
@@ -10,18 +11,29 @@ local frame = {}
 
 local PADDING = 0.25
 local MOST_STEPS = 400
-local RUNAWAY = 300 -- an orbit that strays this many times as far out as any equilibrium or start is left out
 local MOST_PROBES = 6
+local MANY, FEW = 12, 5 -- equilibria
+local EFFORT = 0.1
 
---- The equilibria that a search of the default region finds.
+-- An orbit is left out if it strays this many times as far as any equilibrium or start, or that many and stays there.
+local RUNAWAY, DRIFT = 300, 5
+
+--- The equilibria that a search of the default region finds; of very many, as a pendulum has, those near a state.
 ---@param model Model
 ---@param box? table
+---@param centre number[]
 ---@return number[][]
-local function known_equilibria(model, box)
+local function known_equilibria(model, box, centre)
   local _, found, list = errors.collect_warnings(function()
-    return errors.try(model.equilibria, model, { box = box })
+    return errors.try(model.equilibria, model, { box = box, effort = EFFORT })
   end)
-  return lists.map(found and list or {}, function(point)
+  local ranked = lists.map(found and list or {}, function(point, place)
+    return { state = point.state, place = place, distance = linalg.norm(linalg.add(centre, -1, point.state)) }
+  end)
+  table.sort(ranked, function(a, b)
+    return a.distance < b.distance or a.distance == b.distance and a.place < b.place
+  end)
+  return lists.map(#ranked > MANY and table.move(ranked, 1, FEW, 1, {}) or ranked, function(point)
     return lists.extend({}, point.state)
   end)
 end
@@ -37,7 +49,8 @@ local function corners_of_orbit(model, start, reach)
   local lower, upper = {}, {}
   for i, column in ipairs(select(2, run:table())) do
     lower[i], upper[i] = series.extent(column)
-    if math.max(-lower[i], upper[i]) > RUNAWAY * reach then
+    local farthest = math.max(-lower[i], upper[i])
+    if farthest > (math.abs(column[#column]) > 0.99 * farthest and DRIFT or RUNAWAY) * reach then
       return {}
     end
   end
@@ -51,7 +64,8 @@ end
 ---@return number[][]
 local function landmarks(model, box, anchors)
   local starts = lists.extend({ model._definition.start }, anchors)
-  local points, reach = lists.extend(lists.extend({}, starts), known_equilibria(model, box)), 0
+  local equilibria = known_equilibria(model, box, starts[1] or linalg.zeros(#model._names))
+  local points, reach = lists.extend(lists.extend({}, starts), equilibria), 0
   for _, point in ipairs(points) do
     for _, value in ipairs(point) do
       reach = math.max(reach, math.abs(value))

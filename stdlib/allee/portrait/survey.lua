@@ -12,6 +12,7 @@ local separatrices = require "allee.manifold.separatrices"
 local trail = require "allee.manifold.trail"
 
 local MOST_SADDLES = 24
+local MOST_TURNS = 4 -- of a separatrix about a focus; more would fill the picture
 local SEPARATRIX = { length = 5, jumps = 0 }
 local CHOSEN = { length = 60, jumps = 300, max_steps = 100000 } -- the orbits of the user's starts
 local PROBES = 12
@@ -93,7 +94,9 @@ part("separatrices", is_steady, function(self)
   end
   for _, saddle in ipairs(table.move(saddles, 1, MOST_SADDLES, 1, {})) do
     local branches, notes = separatrices.of(view, saddle, SEPARATRIX)
-    lists.extend(self.found.separatrices, branches)
+    for _, branch in ipairs(branches) do
+      table.insert(self.found.separatrices, view.n == 2 and trail.unwound(view, branch, MOST_TURNS) or branch)
+    end
     for _, note in ipairs(view.n == 2 and notes or {}) do
       add_note(self, note)
     end

@@ -11,6 +11,9 @@ local states = require "allee.model.states"
 local OPTIONS = { at = { options.table, {} }, time = { options.number } }
 local MOST_NAMED = 6
 
+-- A callback may be slow or fail far from where it is meant to be used, so it is sampled only in its box.
+local DENSITIES, LOWEST_IN_BOX = { 1e-15, 1e15 }, 1e-6
+
 --- The state that holds the other variables: as given, or else zero.
 ---@param model Model
 ---@param given table
@@ -49,7 +52,8 @@ end
 --- For a map the growth is the relative change in one step. Impulses are left out.
 ---   at         densities at which to hold the other variables, by default 0
 ---   time = 0   when to look at a model that depends on the time
---- Method: the growth per head is sampled from 1e-15 to 1e15, and each hump, dip and change of sign is refined.
+--- Method: the growth per head is sampled from 1e-15 to 1e15, or in its box for a model that cannot be traced,
+--- and each hump, dip and change of sign is refined. `highest` is the greatest density tried.
 --- Example:
 ---     local effect = allee.load("yin2021_original"):allee_effect "x"
 ---     print(effect, effect.threshold)
@@ -65,9 +69,11 @@ function Model:allee_effect(variable, opts)
   local index, state = states.index(self, variable or 1, "allee_effect"), read_others(self, opts.at)
   local name, range = self._names[index], states.ranges(self)[index]
   local typical = range and range[2] > 0 and range[2] or 1
-  local growth, factored = profile.growth(self, index, state, opts.time or 0)
-  local time = opts.time or profile.growth(self, index, state, math.pi)(typical) - growth(typical) ~= 0 and 0 or nil
-  local fields, held = profile.classify(growth, factored, typical), circumstances(self, index, state, time)
+  local growth, factored, traced = profile.growth(self, index, state, opts.time or 0)
+  local later = profile.growth(self, index, state, self.kind == "map" and 1 or math.pi / 3)
+  local time = opts.time or math.abs(later(typical / 2) - growth(typical / 2)) > 0 and 0 or nil
+  local densities = not traced and range and { LOWEST_IN_BOX * typical, typical } or DENSITIES
+  local fields, held = profile.classify(growth, factored, typical, densities), circumstances(self, index, state, time)
   if not fields then
     errors.raise("the growth of %s is undefined%s: give the other variables densities with 'at'", name, held)
   end
