@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 /* In units of the orbits' tolerance. */
-static const double TOLERANCE = 2, MULTIPLIER_NOISE = 1e3;
+static const double TOLERANCE = 0.2, SLACK = 20, MULTIPLIER_NOISE = 100;
 
 /* The phase condition is renewed when the nodes' pattern has turned to this cosine. */
 static const double LEAST_ALIGNMENT = 0.98;
@@ -120,6 +120,7 @@ CycleBranch *cycle_branch_new(Shooting *shooting, double least_spread, const boo
                      .record_count = survey_size(shooting),
                      .limit_count = LIMIT_COUNT,
                      .tolerance = TOLERANCE * shooting->spec.orbit.tol,
+                     .slack = SLACK * shooting->spec.orbit.tol,
                      .evaluate = evaluate_cycle,
                      .inspect = inspect_cycle,
                      .scales = scale_cycle,

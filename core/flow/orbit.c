@@ -75,8 +75,7 @@ Evaluator *orbit_evaluator(Orbit *orbit, TapeKind kind, size_t index) {
   for (size_t i = 0; i < orbit->evaluators.count; i++)
     if (kept[i].kind == kind && kept[i].index == index && kept[i].dynamics == orbit->dynamics)
       return kept[i].evaluator;
-  const Lift *lift = &orbit->options.lift;
-  bool by_duals = kind == TAPE_TAYLOR && lift->degree == 1 && lift->directions > 1;
+  bool by_duals = kind == TAPE_TAYLOR && duals_suit(&orbit->options.lift);
   Duals *duals = by_duals ? duals_new(orbit->dynamics, index) : NULL;
   Evaluator *evaluator = duals ? duals_evaluator(duals) : memory_new(1, sizeof *evaluator);
   if (!duals)

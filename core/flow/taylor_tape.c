@@ -1,6 +1,7 @@
 #include "core/flow/taylor_tape.h"
 
 #include "core/expr/series.h"
+#include "core/flow/duals.h"
 #include "core/flow/watch.h"
 
 #include <stdlib.h>
@@ -70,6 +71,8 @@ void taylor_tape_outputs(const Dynamics *dynamics, size_t order, Buffer *outputs
 }
 
 size_t taylor_tape_cost(const Dynamics *dynamics, size_t order) {
+  if (duals_suit(&dynamics->lift))
+    dynamics = dynamics_for(dynamics->system, &(Lift){0}, dynamics->sliding);
   const Graph *graph = dynamics->system->spec.graph;
   size_t found, cost = 0, convolution = order * (order + 1) / 2;
   Node *roots = all_roots(dynamics);

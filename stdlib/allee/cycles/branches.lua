@@ -15,7 +15,7 @@ local states = require "allee.model.states"
 
 local branches = {}
 
-local TOL = 1e-11
+local TOL, CALLBACK_TOL, MAP_TOL = 1e-10, 1e-9, 1e-12 -- the last is of return maps
 local FIRST_SPREAD, LEAST_FIRST_SPREAD = 2e-3, 1e-6 -- of the cycle that a Hopf point starts with, in scales
 local FIRST_GROWTH = 1e-6 -- the most that l1 may contribute to its rate of growth
 local FIRST_STEP = 0.03
@@ -36,7 +36,7 @@ local function setting_of(job, period)
     local own, reason = nil, ("they are followed for at most %d variables"):format(MOST_VARIABLES)
     if #job.scales <= MOST_VARIABLES then
       setting.check_size(job.model, "a branch of cycles")
-      own, reason = setting.new(job.at(job.marks[3]), job.compiled, { tol = TOL, period = period, engine = job.engine }, job.index)
+      own, reason = setting.new(job.at(job.marks[3]), job.compiled, { tol = job.compiled.traced and TOL or CALLBACK_TOL, period = period, engine = job.engine }, job.index)
     end
     settings[job] = own or false
     if not own then
@@ -132,6 +132,13 @@ local function laps_of(self, survey)
   return laps < math.huge and math.max(math.floor(laps + 0.5), 1) or 1
 end
 
+--- Whether each orbit of a job is costly.
+---@param job ContinuationJob
+---@return boolean
+local function is_slow(job)
+  return not job.compiled.steps_traced and job.model.kind ~= "map"
+end
+
 --- Some states spread through the box, different for each mark, and the like on each invariant axis that could hold a cycle.
 ---@param job ContinuationJob
 ---@param own Setting
@@ -139,7 +146,7 @@ end
 ---@return number[][]
 local function starts_of(job, own, value)
   local n, starts, offset = #job.scales, { job.model._definition.start }, lists.find(job.marks, value)
-  for k = 1, job.driven and DRIVEN_STARTS or FREE_STARTS do
+  for k = 1, is_slow(job) and 2 or job.driven and DRIVEN_STARTS or FREE_STARTS do
     starts[#starts + 1] = lists.map(job.lower, function(lower, j)
       return lower + (job.upper[j] - lower) * ((0.7548776662 * j * j + 0.5698402910 * j * (k + 7 * offset)) % 1)
     end)
@@ -158,7 +165,12 @@ end
 ---@param value number
 ---@return Start[]
 function branches.seeds(job, value)
-  local own = (job.driven or job.model.kind == "map" or #job.scales > 1) and setting_of(job)
+  local wanted = (job.driven or job.model.kind == "map" or #job.scales > 1) and family.can_afford(job)
+  if wanted and is_slow(job) and value ~= job.marks[#job.marks] then
+    job.note("on the callback engine, cycles that no Hopf point or flip leads to are sought at one value only")
+    return {}
+  end
+  local own = wanted and setting_of(job)
   local self, seeds, known = own and setting.moved(own, job.at(value)), {}, {}
   local limits = { steps = SEED_STEPS, order = (1 << job.doublings) - 1, resting = true }
   for _, start in ipairs(own and starts_of(job, own, value) or {}) do
@@ -205,7 +217,7 @@ function branches.return_map(model, special)
   local free = lists.map(model._param_names, function(_, index)
     return index
   end)
-  local self, reason = setting.new(model, compile(model, { free = free }), { tol = TOL / 10 })
+  local self, reason = setting.new(model, compile(model, { free = free }), { tol = MAP_TOL })
   if not (self and special.period) then
     return nil, reason or "it has no period"
   end

@@ -7,6 +7,7 @@ local forms = require "allee.normal.forms"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local returns = require "allee.cycles.returns"
+local states = require "allee.model.states"
 
 local endings = {}
 
@@ -14,6 +15,7 @@ local SAME_VALUE, SAME_STATE = 1e-5, 1e-2 -- shares of the range, and of the sca
 local LINGERING = 1e-2 -- the least speed on a cycle, over the greatest
 local AT_LOOP, AT_UNNAMED_LOOP = 1e-5, 1e-8 -- shares of the range that a period growing e-fold would still cover
 local SECANT_ROUNDS = 4
+local SNAKE_FOLDS = 5
 local LONG, LONGEST = 3, 200 -- periods, over the least on the branch
 
 --- The known special point of a kind at a value, near one of some states.
@@ -111,6 +113,7 @@ local function loop_ending(job, survey, value, reach)
   local loop = find_loop(job.at(value), job.param, { state = survey.state, period = survey.period, range = { job.lo, job.hi } })
   if loop and math.abs(loop.value - value) <= 10 * reach + 1e-8 * (job.hi - job.lo) then
     local special = { kind = loop.kind, value = loop.value, state = loop.state, saddles = loop.saddles }
+    special.min, special.max = states.new(job.model, loop.lower), states.new(job.model, loop.upper)
     special.coefficient, special.ratio = math.log(loop.ratio), loop.ratio
     return { reason = loop.kind, message = ("ends on a %s loop"):format(loop.kind), special = special }
   end
@@ -125,6 +128,13 @@ end
 function endings.slowed(job, raw, survey, lineage)
   local size, width, period = #raw.u, job.hi - job.lo, survey.period
   lineage.least_period = math.min(lineage.least_period or period, period)
+  if raw.turn then
+    local folds = lineage.folds or {}
+    lineage.folds = lists.extend(period > (folds[#folds] or 0) and folds or {}, { period })
+    if #lineage.folds >= SNAKE_FOLDS and survey.slowness < LINGERING then
+      return { reason = "period", message = "folds to and fro as its period grows, as near a homoclinic orbit to a saddle-focus" }
+    end
+  end
   if not (raw.tangent[size - 1] > 0 and survey.slowness < LINGERING) then
     return nil
   end

@@ -2,7 +2,7 @@
 --- resumes with another when either must change.
 local cycle = require "allee.cycles.result"
 local endings = require "allee.cycles.endings"
-local find_successor = require "allee.cycles.grazing"
+local grazing = require "allee.cycles.grazing"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local polish = require "allee.cycles.polish"
@@ -19,7 +19,10 @@ local family = {}
 ---@field setting Setting
 ---@field laps integer map steps, impulses, periods of the forcing or turns: what a flip doubles
 ---@field least_spread number
+---@field work number
+---@field birth? number the parameter at the flip that it starts from
 ---@field least_period? number so far
+---@field folds? number[] the periods at the latest folds, while those rise
 ---@field no_loop? number the period at which a loop was last sought in vain
 
 ---@class CycleFamily: Family
@@ -32,8 +35,23 @@ local MAX_STEP = 0.06
 local LEAST_SPREAD = 5e-4
 local CROWDED = 2.4 -- steps in a leg, over those planned
 local DEEP = 0.02 -- a variable whose least is below this share of its greatest is followed by its logarithm
-local COVERED = 1e-4 -- how nearly a cycle must repeat to have come home to the one that it doubles
+local COVERED = 1e-3 -- how nearly a cycle must repeat to have come home to the one that it doubles
 local FAR = 1e3 -- scales
+local JOB_WORK, BRANCH_WORK = 2e5, 4e5 -- in steps of three variations, at the points kept: some seconds
+
+---@type table<ContinuationJob, number>
+local spent = setmetatable({}, { __mode = "k" })
+
+--- Whether a job may still look for cycles beyond those born at its equilibria. If not, it says so.
+---@param job ContinuationJob
+---@return boolean
+function family.can_afford(job)
+  if (spent[job] or 0) > JOB_WORK then
+    job.note "there are too many cycles to follow them all: narrow the range, or lower 'doublings'"
+    return false
+  end
+  return true
+end
 
 --- The setting of a branch at a value of its parameter.
 ---@param lineage Lineage
@@ -46,7 +64,8 @@ end
 ---@param raw RawPoint
 ---@return Survey
 local function survey_of(raw)
-  return setting.read_survey(raw.record, #raw.job.scales)
+  raw.survey = raw.survey or setting.read_survey(raw.record, #raw.job.scales)
+  return raw.survey
 end
 
 --- The family's shooting problem, evaluated at a point.
@@ -90,7 +109,7 @@ local function key(raw)
   for j, scale in ipairs(scales) do
     lists.extend(numbers, { survey.min[j] / scale, survey.max[j] / scale })
   end
-  for _, point in ipairs(survey.points) do
+  for _, point in ipairs(raw.job.model.kind == "map" and survey.points or {}) do
     local sum = 0
     for j, scale in ipairs(scales) do
       sum = sum + point[j] / scale / j
@@ -116,8 +135,9 @@ local function special_at(raw)
   local kind, critical = special.kind(raw, survey, job.model.kind == "map")
   if lists.find(raw.tests, #survey.multipliers + MARGIN) or raw.turn and survey.margin < 1e-4 then
     kind = lists.find(raw.tests, #survey.multipliers + MARGIN) and "grazing" or nil
-  elseif raw.branch and is_doubled(raw) then
-    kind = nil
+  end
+  if kind and kind ~= "flip" and is_doubled(raw) then
+    return nil
   end
   local self = kind and setting_at(raw.family.lineage, raw.u[#raw.u])
   return kind and lists.copy(special.describe(self, survey, job.scales, kind, critical), raw.family.fields)
@@ -132,8 +152,9 @@ end
 function family.doubled(lineage, self, state, period)
   local shooting = returns.retrace(self, state, 2 * period, lineage.job.scales)
   local direction = shooting and shooting:null_direction()
+  lineage.birth = self.model._param_values[self.free]
   if not direction then
-    lineage.job.note("the doubled cycle at %s = %g could not be started", lineage.job.param, self.model._param_values[self.free])
+    lineage.job.note("the doubled cycle at %s = %g could not be started", lineage.job.param, lineage.birth)
     return {}
   end
   return { { family = family.new(lineage, shooting), u = shooting:unknowns(), direction = direction, singular = true, one_way = true } }
@@ -165,7 +186,9 @@ end
 ---@return Start[]
 local function children(point, raw)
   local lineage = raw.family.lineage
-  if point.kind == "transcritical" or point.kind == "pitchfork" then
+  if point.kind == "fold" or not family.can_afford(raw.job) then
+    return {}
+  elseif point.kind == "transcritical" or point.kind == "pitchfork" then
     return crossing(raw, point)
   elseif point.kind ~= "flip" or 2 * lineage.laps >= 1 << raw.job.doublings then
     return {}
@@ -197,7 +220,7 @@ end
 local function remeshed(raw, survey)
   local own, shooting = raw.family, shooting_at(raw)
   local start = family.start(own.lineage, raw.u[#raw.u], shooting, survey, own.charts)
-  start.direction, start.first_step = linalg.zeros(#start.u), MAX_STEP / 4
+  start.direction, start.first_step = linalg.zeros(#start.u), MAX_STEP / 2
   for back = 0, shooting:count() do
     start.direction[#start.u - back] = raw.tangent[#raw.u - back]
   end
@@ -219,6 +242,7 @@ local function undoubled(raw, survey)
   local from = shooting:arc(1).from
   local single = not ending.at and polish.run(self, setting.cut(self, shooting, { from = from, to = from + survey.period / 2 }, job.scales), job.scales)
   if single then
+    ending.key = key { survey = single.survey, job = job }
     ending.special = lists.copy(special.describe(self, single.survey, job.scales, "flip"), { value = value })
     ending.special.of = job.model.kind == "map" and single.survey.period == 1 and "equilibrium" or nil
   end
@@ -230,8 +254,13 @@ end
 local function watch(raw)
   local own, job, survey = raw.family, raw.job, survey_of(raw)
   own.seen = (own.seen or 0) + 1
-  if raw.branch and is_doubled(raw) then
+  local work = select(2, own.shooting:count()) * (#job.scales / 2) ^ 0.5 + #raw.u * #raw.u / 100
+  spent[job], own.lineage.work = (spent[job] or 0) + work, own.lineage.work + work
+  local newborn = math.abs(raw.u[#raw.u] - (own.lineage.birth or math.huge)) < 1e-6 * (job.hi - job.lo) and own.seen < 10
+  if (raw.branch or raw.turn) and not newborn and is_doubled(raw) then
     return undoubled(raw, survey)
+  elseif own.lineage.work > BRANCH_WORK then
+    return { reason = "length", message = "was cut off, being very long" }
   elseif returns.distance(survey.min, survey.max, job.scales) > FAR or returns.distance(survey.state, job.centres, job.scales) > FAR then
     return { reason = "unbounded", message = "grows without bound" }
   end
@@ -243,22 +272,14 @@ local function watch(raw)
   return (misfit or survey.crowding > CROWDED) and remeshed(raw, survey) or nil
 end
 
+--- The end of a leg at a surface, and the cycle that goes on from there, if there is one.
 ---@param raw RawPoint
----@param status string
----@param limit integer
----@return Ending?
-local function ending_at(raw, status, limit)
-  local job, lineage, survey, value = raw.job, raw.family.lineage, survey_of(raw), raw.u[#raw.u]
-  if status ~= "limit" then
-    return nil
-  elseif limit == SPREAD then
-    return endings.shrunk(job, raw, survey)
-  elseif limit == SIGN then
-    return { reason = "negative", message = "would make a population negative" }
-  end
-  local found, beyond = find_successor(job, function(at)
+---@return Ending
+local function grazed(raw)
+  local lineage, value = raw.family.lineage, raw.u[#raw.u]
+  local found, beyond = grazing.successor(raw.job, function(at)
     return setting_at(lineage, at)
-  end, shooting_at(raw), survey, value)
+  end, shooting_at(raw), survey_of(raw), raw)
   if not found then
     return { reason = "grazing", message = "grazes a surface, and no cycle goes on from there" }
   end
@@ -268,13 +289,30 @@ local function ending_at(raw, status, limit)
   return { resume = start }
 end
 
+---@param raw RawPoint
+---@param status string
+---@param limit integer
+---@return Ending?
+local function ending_at(raw, status, limit)
+  local job, survey, value = raw.job, survey_of(raw), raw.u[#raw.u]
+  if status == "stalled" and grazing.is_on_border(job, survey, value) then
+    local point = special.describe(setting_at(raw.family.lineage, value), survey, job.scales, "grazing")
+    return lists.copy(grazed(raw), { special = lists.copy(point, { value = value }), key = key(raw) })
+  elseif status ~= "limit" then
+    return nil
+  elseif limit == SIGN then
+    return { reason = "negative", message = "would make a population negative" }
+  end
+  return limit == SPREAD and endings.shrunk(job, raw, survey) or grazed(raw)
+end
+
 --- A new branch.
 ---@param job ContinuationJob
 ---@param own Setting
 ---@param laps integer
 ---@return Lineage
 function family.lineage(job, own, laps)
-  return { job = job, setting = own, laps = laps, least_spread = LEAST_SPREAD }
+  return { job = job, setting = own, laps = laps, work = 0, least_spread = LEAST_SPREAD }
 end
 
 --- The family of a shooting problem.

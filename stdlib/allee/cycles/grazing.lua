@@ -1,8 +1,13 @@
 --- Looks for the cycle that takes over where another grazes a surface, and gains or loses an event.
+local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
+local pieces = require "allee.continuation.pieces"
 local polish = require "allee.cycles.polish"
 local returns = require "allee.cycles.returns"
 
+local grazing = {}
+
+local ON_BORDER = 1e-7 -- of the scales
 local OFFSETS = { 1e-6, 1e-4 } -- shares of the range
 local ALIKE = 0.03 -- of the period and the scales
 
@@ -40,29 +45,64 @@ local function are_alike(a, b, scales)
   return math.max(apart, math.abs(a.period / b.period - 1)) < ALIKE and b.margin > 0
 end
 
---- The new events show on an orbit just past the grazing, but the cycle that has them may lie on either side.
+--- The smooth piece of a map that holds each point of a cycle, and how near the nearest is to a border.
+---@param job ContinuationJob
+---@param survey Survey
+---@param value number
+---@return string
+---@return number
+local function pieces_of(job, survey, value)
+  local ids, least = {}, math.huge
+  for k, point in ipairs(survey.points) do
+    local inputs = job.inputs(point, value)
+    inputs[#inputs] = k - 1
+    local piece = pieces.at(job.compiled, inputs, {})
+    local border = pieces.nearest_border(job, piece, inputs)
+    local gap = border and pieces.evaluate(job.compiled, { border.node }, inputs)[1] / pieces.span(job, border.node, inputs)
+    ids[k], least = piece.id, math.min(least, math.abs(gap or least))
+  end
+  return table.concat(ids, ","), least
+end
+
+--- Whether a map's cycle has a point where the map changes its formula: a border collision.
+---@param job ContinuationJob
+---@param survey Survey
+---@param value number
+---@return boolean
+function grazing.is_on_border(job, survey, value)
+  return job.model.kind == "map" and select(2, pieces_of(job, survey, value)) < ON_BORDER
+end
+
+--- The cycle that goes on. Its events show on an orbit just past the grazing, but it may lie on either side.
 ---@param job ContinuationJob
 ---@param setting_at fun(value: number): Setting
 ---@param shooting userdata evaluated at the grazing
 ---@param survey Survey
----@param value number
+---@param raw RawPoint
 ---@return Found?
 ---@return number? its value of the parameter
-return function(job, setting_at, shooting, survey, value)
+function grazing.successor(job, setting_at, shooting, survey, raw)
+  local value, is_map = raw.u[#raw.u], job.model.kind == "map"
   local old, state = itinerary(shooting), setting_at(value).period and survey.state or open_state(shooting)
+  old = is_map and pieces_of(job, survey, value) or old
   for _, share in ipairs(OFFSETS) do
     for _, sides in ipairs { { 1, 1 }, { -1, -1 }, { 1, -1 }, { -1, 1 } } do
-      local seen, sought = value + sides[1] * share * (job.hi - job.lo), value + sides[2] * share * (job.hi - job.lo)
-      local guess = sought > job.lo and sought < job.hi and returns.retrace(setting_at(seen), state, survey.period, job.scales)
+      local offset = share * (job.hi - job.lo)
+      local seen, sought = value + sides[1] * offset, value + sides[2] * offset
+      -- A map's guess is the branch itself, carried a little way over the border.
+      local from = is_map and linalg.add(state, offset / math.abs(raw.tangent[#raw.u]), table.move(raw.tangent, 1, #state, 1, {}))
+      local guess = sought > job.lo and sought < job.hi and returns.retrace(setting_at(seen), from or state, survey.period, job.scales)
       local u = guess and guess:unknowns()
-      if u and guess:survey(u) and itinerary(guess) ~= old then
+      if u and (is_map or guess:survey(u) and itinerary(guess) ~= old) then
         u[#u] = sought
         guess:guess(u)
         local found = polish.run(setting_at(sought), guess, job.scales)
-        if found and are_alike(survey, found.survey, job.scales) then
+        if found and are_alike(survey, found.survey, job.scales) and not (is_map and pieces_of(job, found.survey, sought) == old) then
           return found, sought
         end
       end
     end
   end
 end
+
+return grazing

@@ -120,11 +120,13 @@ end
 ---@return table[]
 local function events_of(model, found, origin)
   local shooting, period, events, earlier = found.shooting, found.survey.period, {}, {}
+  local first = 1 -- the arc on which the run starts
   for a = 1, shooting:count() do
     local arc, _, points = shooting:arc(a), shooting:points(a, 1)
     local before, after = states.new(model, points[#points] or shooting:at(arc.to)), states.new(model, shooting:at(arc.to))
     local time, list = arc.to > origin and math.min(arc.to - origin, period) or arc.to - origin + period, arc.to > origin and events or earlier
     local number = 0
+    first = arc.from <= origin and a or first
     for index, rule in ipairs(model._definition.impulses) do
       number = number + (rule.times and 0 or 1)
       if not rule.times and arc.fired >> (number - 1) & 1 == 1 then
@@ -135,7 +137,14 @@ local function events_of(model, found, origin)
       list[#list + 1] = { kind = kind, t = time, before = after, after = after }
     end
   end
-  return lists.extend(events, earlier)
+  lists.extend(events, earlier)
+  -- A run that starts on a surface says so at once.
+  if shooting:arc(first).sliding then
+    local state = states.new(model, lists.copy(found.survey.state))
+    events[#events] = events[1] and (events[#events].kind ~= "slide" or events[#events].t < period) and events[#events] or nil
+    table.insert(events, 1, { kind = "slide", t = 0.0, before = state, after = state })
+  end
+  return events
 end
 
 --- One period as a run. It is read off the legs, since a simulation would leave an unstable cycle.

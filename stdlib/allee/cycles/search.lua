@@ -130,18 +130,23 @@ function search.attractor(self, start, limits)
   local most_steps = math.max(MOST_NUMBERS // (#start + 2), 4 * watch.most_order)
   local steps, span = FIRST_STEPS, period and 8 * period or FAR_END
   while budget > 0 do
-    local track, report, time = setting.record(self, state, span, period and 16 * most_steps or steps)
+    local from = period and 0 or elapsed
+    local track, report, time = setting.record(self, state, math.min(from + span, FAR_END), period and 16 * most_steps or steps, from)
     local resting = take_range(watch, track) and model.kind ~= "map" and not (period and limits.resting)
-    local reason = search.end_reason(model, report, elapsed + time)
+    local reason = search.end_reason(model, report, elapsed - from + time)
     if resting and (time >= FAR_END or not reason) then
       return nil, rest_reason(watch, track:at(time))
+    elseif time >= FAR_END and #self.compiled.impulses > 0 then
+      -- Events that accumulate can slip between two recordings, but not past one long run.
+      local run, whole = self.system:simulate(start, model._param_values, 0, 2 * elapsed, lists.copy(self.opts, { keep = "final" }))
+      return nil, search.end_reason(model, whole, (run:final())) or reason
     elseif reason or period and report.status ~= "done" then
       return nil, reason or "one period of the forcing takes too many steps"
     end
     local work = report.steps * ((model.kind == "map" or lists.find(report.methods, "taylor") and #report.methods == 1) and 1 or SAMPLED_STEP_COST)
     local last = track:arc((track:count()))
     time = not period and last.surface and (last.from + last.to) / 2 or time -- rounding could undo an event
-    state, elapsed, budget = track:at(time), elapsed + time, budget - math.max(work, FIRST_STEPS)
+    state, elapsed, budget = track:at(time), elapsed - from + time, budget - math.max(work, FIRST_STEPS)
     local found = try_returns(watch, track, budget <= 0)
     if found and period and model.kind ~= "map" and not limits.resting and polish.amplitude(found.survey) < 100 * self.opts.tol then
       return nil, rest_reason(watch, found.survey.state)
@@ -149,7 +154,7 @@ function search.attractor(self, start, limits)
       return found
     end
     steps = math.min(4 * steps, most_steps)
-    span = period and (3 * report.steps < most_steps and 3 * span or span) or math.min(3 * time, FAR_END)
+    span = period and (3 * report.steps < most_steps and 3 * span or span) or 3 * (time - from)
   end
   local reason = watch.spiral and "the orbit spirals slowly inward, and has met no cycle by t = %s"
     or "the orbit has not settled on a cycle by t = %s: it may be chaotic or quasi-periodic, or need a longer 'transient'"
