@@ -2,11 +2,11 @@
 local bench = require "tests.bench.support"
 
 local JOBS = {
-  { "basins of qin2020, 128 x 128", 'allee.load("qin2020"):basins()', 1 },
-  { "basins of yin2021, 128 x 128", 'allee.load("yin2021"):basins()', 1 },
-  { "basins of huang2019, 128 x 128", 'allee.load("huang2019"):basins()', 1 },
-  { "basins of wang2025, 128 x 128", 'allee.load("wang2025"):basins()', 1 },
-  { "basins of ma2018, 128 x 128", 'allee.load("ma2018"):basins()', 1 },
+  { "basins of qin2020, 100 x 100", 'allee.load("qin2020"):basins()', 1 },
+  { "basins of yin2021, 100 x 100", 'allee.load("yin2021"):basins()', 1 },
+  { "basins of huang2019, 100 x 100", 'allee.load("huang2019"):basins()', 1 },
+  { "basins of wang2025, 100 x 100", 'allee.load("wang2025"):basins()', 1 },
+  { "basins of ma2018, 100 x 100", 'allee.load("ma2018"):basins()', 1 },
   { "orbit diagram of wang2025, 2000 values", 'allee.load("wang2025"):orbit_diagram { "m", 0.3, 1.8, 2000 }' },
   { "orbit diagram of ma2018, 1000 values", 'allee.load("ma2018"):orbit_diagram { "beta", 0, 1.08, 1000 }' },
   {

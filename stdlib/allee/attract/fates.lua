@@ -102,12 +102,13 @@ end
 ---@param bar? userdata
 local function advance(search, bar)
   local crowd, setting, from = search.crowd, search.catalog.setting, search.shown
-  search.round = search.round + 1
+  local span = { from = setting:time(search.round) }
+  search.round = setting:leap(search.round, search.limit)
   search.shown = from + (1 - from) / math.max(search.needed - search.round + 1, ROUNDS_BETWEEN_PILOTS)
   if bar then
     bar:stage(from, search.shown)
   end
-  crowd:absorb(setting:play(crowd, search.round, search.limit))
+  crowd:absorb(setting:play(crowd, search.round, search.limit, span))
   if bar then
     bar:stage(search.shown, search.shown)
   end

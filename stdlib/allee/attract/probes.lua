@@ -149,6 +149,17 @@ local function trap_from(rings, round, strict)
   end
 end
 
+--- Tells whether the first ring that is not home has at least drawn in.
+---@param rings Ring[]
+---@param trap table
+---@return boolean
+local function may_widen(rings, trap)
+  local wider = lists.filter(rings, function(ring)
+    return ring.radius > trap.reach * SPACING
+  end)
+  return #wider > 0 and wider[#wider].farthest < wider[#wider].radius
+end
+
 --- Tells whether further rounds could show nothing new.
 ---@param set LimitSet
 ---@param innermost Ring
@@ -172,14 +183,13 @@ function probes.rings(setting, set)
   local request = { max_steps = not set.stable and DOUBTFUL_STEPS * setting.steps or nil }
   local round, last_round, trap, lenient = 0, math.huge, nil, nil
   while setting:has_round(round + 1) and cohort:open() > 0 and round < last_round do
-    round = round + 1
+    round, request.from = setting:leap(round), setting:time(round)
     cohort:absorb(setting:play(cohort, round, nil, request))
     local moved = measure(rings, cohort, set)
     lenient = trap_from(rings, round, false) or lenient
     trap = not set.stable and lenient or trap_from(rings, round, true) or trap
     if trap then
-      local widest = not set.stable or trap.reach == rings[1].radius / SPACING
-      last_round = math.min(last_round, round + (widest and 0 or GRACE))
+      last_round = math.min(last_round, round + (set.stable and may_widen(rings, trap) and GRACE or 0))
     elseif is_over(set, rings[#rings], moved, round, setting:time(round) - setting:time(0)) then
       break
     end

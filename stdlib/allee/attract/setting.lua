@@ -31,6 +31,7 @@ local Setting = {}
 Setting.__index = Setting
 
 local GROWTH, MOST_ROUNDS = 1.5, 70
+local LEAPS = { [0] = 6, [6] = 9, [9] = 11 }
 local STEPS, CALLBACK_STEPS = 1e5, 5e3
 
 --- An orbit has escaped at this many times the largest scale.
@@ -150,7 +151,20 @@ function Setting:run(rows, request)
   return batch.run(self.model, lists.copy(job, request))
 end
 
---- The records of a cohort's open members over one round.
+--- The last of the rounds that are played as one after a given round. Early ones are so short that
+--- starting them would cost more than their steps.
+---@param round integer
+---@param limit? number
+---@return integer
+function Setting:leap(round, limit)
+  local last = LEAPS[round] or round + 1
+  while last > round + 1 and not self:has_round(last, limit) do
+    last = last - 1
+  end
+  return last
+end
+
+--- The records of a cohort's open members over one round, or from `request.from` to its end.
 ---@param cohort userdata
 ---@param round integer
 ---@param limit? number the user's limit on time, which replaces that on steps

@@ -21,7 +21,7 @@ local OPTIONS = require "allee.attract.options" {
 }
 
 --- Cells along each axis of the default grid, by the number of axes.
-local DEFAULT_CELLS, CALLBACK_CELLS = { 1000, 128 }, { 200, 32 }
+local DEFAULT_CELLS, CALLBACK_CELLS = { 1000, 100 }, { 100, 24 }
 
 --- The centres of equal cells that fill the box, which keeps starts off the invariant axes.
 ---@param model Model
@@ -143,7 +143,7 @@ end
 --- `fraction`, `extinct` (the names of the populations that die out), `min`, `max`, `exponent`, and for
 --- a cycle `period` and `order`. A saddle is no attractor: starts that end on one are undecided.
 ---   start          the variables that no axis sets; by default the model's start, or the middle of its box
----   box, cells     if there are no axes: the region to cover, and the cells along each side (128; 1000 on a line)
+---   box, cells     if there are no axes: the region to cover, and the cells along each side (100; 1000 on a line)
 ---   time           the longest to follow one start; by default there is a limit on steps instead
 ---   period         of the forcing, if it cannot be read from the equations
 ---   transient = 0  the time after which a model that depends on time has settled
