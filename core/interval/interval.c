@@ -8,7 +8,7 @@ enum { EXACT_DIGITS = 30 };
 
 Interval interval_typed(double x, double error) {
   if (!isfinite(x))
-    return INTERVAL_EMPTY;
+    return x > 0 ? (Interval){DBL_MAX, x} : x < 0 ? (Interval){x, -DBL_MAX} : INTERVAL_EMPTY;
   int exponent;
   double digits = ldexp(frexp(x, &exponent), EXACT_DIGITS);
   return interval_pad(interval_point(x), digits == floor(digits) ? 0 : error * fabs(x));

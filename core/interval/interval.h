@@ -52,7 +52,7 @@ static inline Interval interval_pad(Interval a, double margin) {
 }
 
 /* What a user may have meant by x: x itself if it has few binary digits, like 3 or 0.25, and
- * otherwise all within the relative `error`. Empty unless x is finite. */
+ * otherwise all within the relative `error`. An infinity is all beyond the largest number. */
 Interval interval_typed(double x, double error);
 
 /* The member with the fewest binary digits. */

@@ -49,7 +49,7 @@ static Image image_of(Copy *copy, Expr expr) {
     bool whole = true;
     double value = op_value(expr.op, a->value, b->value, c->value);
     Interval range = interval_apply(expr.op, a->range, b->range, c->range, &whole);
-    return number(value, expr.op == OP_FLOOR ? interval_typed(value, 0) : range);
+    return number(value, expr.op == OP_FLOOR || isinf(value) ? interval_typed(value, 0) : range);
   }
   Graph *graph = copy->to->graph;
   Node args[3];

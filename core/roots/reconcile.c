@@ -66,6 +66,15 @@ static bool is_defined(Search *search, const double *point) {
   return dense_is_finite(descent_residual(descent, point), descent->rows);
 }
 
+/* Whether a region was left undecided just for a point at which the problem is undefined. */
+static bool is_blind_spot(Search *search, const Root *root) {
+  static const double TINY = 1e-9;
+  bool is = root->kind == ROOT_UNDECIDED;
+  for (size_t j = 0; is && j < search->problem->size; j++)
+    is = interval_width(root->region[j]) < TINY * search->problem->scales[j];
+  return is && !is_defined(search, root->point);
+}
+
 /* Whether the problem is defined throughout a region, and no branch is in doubt there. */
 static bool is_sound(Newton *whole, const Interval *region) {
   enclosure_evaluate(&whole->rows, region);
@@ -122,6 +131,9 @@ static void absorb(Search *search, const Carrier *carrier, Interval *spare) {
 void search_reconcile(Search *search) {
   size_t n = search->problem->size, count = search->roots->list.count, kept = 0;
   Interval *spare = memory_new(n, sizeof *spare);
+  for (size_t i = 0; i < count; i++)
+    if (is_blind_spot(search, search_root(search, i)))
+      search_root(search, i)->kind = ROOT_SINGULAR;
   for (size_t i = 0; i < count && !interrupt_pending(); i++) {
     Root *root = search_root(search, i);
     for (size_t k = i + 1; is_isolated(root) && k < count; k++) {

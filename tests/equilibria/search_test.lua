@@ -95,6 +95,14 @@ test.case("0/0 at the origin is listed if the field tends to zero there, and is 
   test.near(column(leslie, "state"), { { 0.5, 0.5 }, { 1, 0 } }, 1e-15)
 end)
 
+test.case("a term that is infinite on an axis, and a harmless infinity", function()
+  local found = model(PLANE, function(x, y)
+    return x * (1 - x) - x * math.exp(-1 / y), y * (math.min(x, math.huge) - 0.5)
+  end):equilibria()
+  test.near(column(found, "state"), { { 0, 0 }, { 0.5, 1 / math.log(2) }, { 1, 0 } }, 1e-14)
+  check(found, { 1, 0 }, "saddle", { 0.5, -1 })
+end)
+
 test.case("roots and fractional powers on the axes", function()
   local herd = model(PLANE, function(x, y)
     return x * (1 - x) - math.sqrt(x) * y, y * (math.sqrt(x) - 0.7)
@@ -248,6 +256,19 @@ test.case("bad input gets a clear error", function()
   test.fails(function()
     allee.ode({ vars = { "n[201]" }, rhs = print }):equilibria()
   end, "at most 200 variables")
+end)
+
+test.case("an error in a callback ends the search with its message", function()
+  local calls = 0
+  local failing = model(LINE, support.opaque(function(x)
+    calls = calls + 1
+    return calls < 200 and math.sin(3 * x) or error "no more"
+  end, 1))
+  test.fails(function()
+    test.warnings(function()
+      failing:equilibria()
+    end)
+  end, "no more")
 end)
 
 test.case("results print, save and come back", function()

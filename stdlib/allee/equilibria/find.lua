@@ -15,7 +15,7 @@ local MOST_SURFACES = 32
 ---@param list Surface[]
 ---@return boolean
 local function may_meet(job, list)
-  local probe = setmetatable(lists.copy(job, { doubts = {} }), getmetatable(job))
+  local probe = job:aside()
   for i = 2, job.n > 1 and #list or 0 do
     for k = 1, i - 1 do
       local equations = lists.map(linalg.zeros(job.n), function(_, row)

@@ -116,13 +116,19 @@ function Job.new(model, verb, opts)
   return self
 end
 
+--- A copy of the job, whose doubts are its own.
+---@return SearchJob
+function Job:aside()
+  return setmetatable(lists.copy(self, { doubts = {} }), Job)
+end
+
 --- The job on a far wider box, if the box is a default; but not for a return map, whose every
 --- value costs an orbit.
 ---@return SearchJob?
 function Job:widened()
   local step = self.model._definition.functions.step
   if self.is_default and not (step and step.build) then
-    local wide = setmetatable(lists.copy(self), Job)
+    local wide = self:aside()
     wide.opts = lists.copy(self.opts, { effort = self.opts.effort * WIDE_EFFORT })
     wide.is_wide, wide.proof_only = true, self.compiled.steps_traced
     set_box(wide, wide.proof_only and WIDE_REACH or SAMPLED_REACH)
