@@ -126,6 +126,20 @@ test.case("a branch goes round the corners of min and max", function()
   end
 end)
 
+test.case("a small closed branch that turns only at corners is found, once", function()
+  local m = allee.ode {
+    vars = { "x" },
+    params = { p = 0 },
+    box = { x = { -1, 1 } },
+    rhs = function(x, p)
+      return 0.01 - math.abs(x - 0.3) - (p.p - 0.25) ^ 2 * 100
+    end,
+  }
+  local diagram = support.diagram(m, "p", { -1, 1 })
+  support.special(diagram.special, { { "boundary-equilibrium", 0.24 }, { "boundary-equilibrium", 0.26 } })
+  test.equal({ #diagram.branches, support.ends(diagram.branches[1]) }, { 1, "closed closed" })
+end)
+
 test.case("an equilibrium persists as a pseudo-equilibrium, however the switch is written", function()
   local spec = { vars = { "x", "y" }, params = { T = 0.2 }, box = { x = { 0, 1.5 }, y = { 0, 2 } }, positive = true }
   local function field(effort)

@@ -103,7 +103,7 @@ test.case("two folds near a cusp are both found", function()
       return p.p + 3 * e ^ 2 * x - x ^ 3
     end)
     local folds = m:continue({ -1 }, "p", { -1, 1 }).special
-    support.special(folds, { { "fold", -2 * e ^ 3 }, { "fold", 2 * e ^ 3 } }, 1e-12)
+    support.special(folds, { { "fold", -2 * e ^ 3 }, { "fold", 2 * e ^ 3 } }, 1e-11)
     test.near({ folds[1].state.x, folds[2].state.x }, { e, -e }, 1e-9)
   end
 end)

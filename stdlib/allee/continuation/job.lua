@@ -38,7 +38,7 @@ local jobs = {}
 ---@field complete fun(fields: table, value: number, of: string): table makes a special point
 ---@field note fun(format: string, ...: any)
 
-jobs.MOST_VARIABLES = 500
+jobs.MOST_VARIABLES = 200
 
 --- The option that chooses how cycles are integrated.
 jobs.ENGINE = { options.one_of { "native", "interpreted" } }

@@ -1,10 +1,7 @@
 --- Finds an equilibrium on every branch in the box.
-local Algebra = require "allee.continuation.algebra"
 local equations = require "allee.continuation.equations"
 local errors = require "allee.util.errors"
-local identity = require "allee.continuation.identity"
 local jobs = require "allee.continuation.job"
-local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local pieces = require "allee.continuation.pieces"
 local states = require "allee.model.states"
@@ -14,9 +11,6 @@ local seeds = {}
 
 --- Shares of the range: a branch may enter it only just, and the ends themselves are often singular.
 local NEAR_ENDS = { 1.3e-6, 1 - 1.7e-6 }
-
---- The search for folds expands a determinant, so it serves only small models, at little effort.
-local MOST_VARIABLES_FOR_FOLDS, FOLD_EFFORT = 4, 0.005
 
 --- The searches share about the effort of one.
 local EFFORT = 0.1
@@ -116,70 +110,6 @@ function seeds.follow(explorer, found)
       job.note("the equilibrium %s is left out, because the model is singular there", tostring(seed.state))
       noted = true
     end
-  end
-end
-
----@param algebra Algebra
----@param rows integer[][]
----@return integer
-local function determinant(algebra, rows)
-  local sum = algebra:number(#rows == 0 and 1 or 0)
-  for i, row in ipairs(rows) do
-    local minor = lists.map(rows, function(each)
-      return table.move(each, 2, #each, 1, {})
-    end)
-    table.remove(minor, i)
-    sum = algebra[i % 2 == 1 and "add" or "sub"](algebra, sum, algebra:mul(row[1], determinant(algebra, minor)))
-  end
-  return sum
-end
-
---- Starts at the folds of a piece that the explorer has not met. A closed branch may fit between two
---- marks, but it must turn somewhere.
----@param explorer Explorer
----@param piece Piece
-local function follow_folds_of(explorer, piece)
-  local job = explorer.job
-  local compiled, n = job.compiled, #job.scales
-  local residual = equations.residual(job, piece.field)
-  local slopes = linalg.matrix(compiled.graph:jacobian(residual, compiled.variables), n, n)
-  local roots = require "allee.equilibria.roots"(compiled, {
-    equations = lists.extend(lists.copy(residual), { determinant(Algebra.new(compiled.graph), slopes) }),
-    unknowns = lists.extend(lists.copy(compiled.variables), { job.node }),
-    inputs = job.inputs(job.centres, job.lo),
-    lower = lists.extend(lists.copy(job.lower), { job.lo }),
-    upper = lists.extend(lists.copy(job.upper), { job.hi }),
-    effort = FOLD_EFFORT,
-    proof_only = true,
-  })
-  for _, root in ipairs(roots) do
-    local value = root.point[n + 1]
-    local inputs = job.inputs(root.point, value)
-    local inside = pieces.of(job, piece, inputs).id == piece.id
-    if root.proven and inside and not identity.is_near_special(job, explorer.sightings, root.point, value) then
-      explorer:follow(steady.start(job, piece, inputs))
-      explorer:branch_out()
-    end
-  end
-end
-
---- Follows the branches that no seed lay on, as far as they can be found by their folds.
----@param explorer Explorer
-function seeds.follow_folds(explorer)
-  local job = explorer.job
-  if not job.compiled.traced or #job.scales > MOST_VARIABLES_FOR_FOLDS then
-    return
-  end
-  local known = { pieces.at(job.compiled, job.inputs(job.centres, job.marks[1]), {}) }
-  local seen = { [known[1].id] = true }
-  for _, path in ipairs(explorer.paths) do
-    local piece = path.family.piece
-    if piece and not piece.slide and not seen[piece.id] then
-      known[#known + 1], seen[piece.id] = piece, true
-    end
-  end
-  for _, piece in ipairs(known) do
-    follow_folds_of(explorer, piece)
   end
 end
 

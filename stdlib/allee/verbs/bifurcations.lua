@@ -1,6 +1,7 @@
 local Explorer = require "allee.continuation.explorer"
 local Model = require "allee.model.class"
 local diagram = require "allee.continuation.results.diagram"
+local follow_turns = require "allee.continuation.turns"
 local jobs = require "allee.continuation.job"
 local lists = require "allee.util.lists"
 local object = require "allee.model.object"
@@ -72,7 +73,7 @@ function Model:bifurcations(param, range, opts)
   seeds.follow(explorer, survey(job, opts.box))
   explorer:branch_out()
   if not job.driven then
-    seeds.follow_folds(explorer)
+    follow_turns(explorer)
   end
   for _, value in ipairs(job.cycles and job.marks or {}) do
     for _, start in ipairs(job.cycles.seeds(job, value)) do

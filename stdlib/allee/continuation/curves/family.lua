@@ -34,6 +34,7 @@ local CALLBACK_TOLERANCE = 1e-9
 local NOISE = 100 -- in tolerances
 local VANISHED = 1e-6 -- a test that is larger at its zero has jumped
 local LEAST_SPEED = 0.02 -- of a cycle, over that at the start
+local LEAST_GAP = 0.01 -- likewise, of the denominator in Filippov's formula
 local MAX_STEP = 0.04
 
 --- Added unknowns start at size 1, and only follow the others, so they count for less in a step's length.
@@ -141,8 +142,11 @@ local function list_limits(self)
       limits[#limits + 1] = equations.levelled(job, { what = "border", node = border.node }, self.system.inputs)
     end
   end
-  local weight = self.piece.slide and self.piece.slide.weight
-  if weight then
+  local slide = self.piece.slide
+  if slide then
+    local weight, gap = slide.weight, pieces.evaluate(job.compiled, { slide.gap }, self.system.inputs)[1]
+    local share = algebra:times(slide.gap, 1 / gap)
+    limits[#limits + 1] = { what = "gap", node = algebra:sub(share, algebra:number(LEAST_GAP)) }
     limits[#limits + 1] = { what = "weight", node = algebra:mul(weight, algebra:sub(algebra:number(1), weight)) }
   end
   return limits
@@ -230,6 +234,8 @@ local function ending_of(self, raw, limit)
   elseif test then
     local kind = test.special and test.special(raw.record).kind
     return test.ending or { reason = kind, message = ("ends at a %s point"):format(kind) }
+  elseif guard.what == "gap" then
+    return { reason = "undefined", message = "nears a point where both fields are tangent to the surface" }
   elseif guard.what == "first" and first.range then
     return { reason = "range", message = "reaches the end of the range of " .. first.param }
   elseif guard.what == "first" then
