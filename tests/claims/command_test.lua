@@ -34,7 +34,7 @@ test.case("a script that stops does not stop the others", function()
 end)
 
 test.case("a wrong command line is named", function()
-  for part, word in pairs { ["did you mean 'yin2021'"] = "yin", ["'--out'"] = "--uot", ["a folder"] = "--out" } do
+  for part, word in pairs { ["did you mean 'yin2021'"] = "yin", ["'--out'"] = "--uot", ["a value"] = "--out" } do
     local outcome = test.allee { "papers", word }
     test.equal(outcome.status, 2)
     test.contains(outcome.stderr, part)

@@ -143,14 +143,15 @@ local function walk(name, values, depth, add)
   end
 end
 
---- The quantities of a claim, and its verdict. Of the computed value, only what the others name is looked at.
+--- The quantities of a claim, the printed ones first, and its verdict.
+--- Of the computed value, only what the others name is looked at.
 ---@param values Values
 ---@param tol number
 ---@param rounding boolean whether printed Lua numbers may be rounded ones
 ---@return Quantity[]
 ---@return string verdict
 function compare.values(values, tol, rounding)
-  local quantities, rank = {}, 1
+  local stated, others, rank = {}, {}, 1
   local own = { computed = values.computed }
   for _, role in ipairs(WANTED) do
     own[role] = values[role]
@@ -162,9 +163,10 @@ function compare.values(values, tol, rounding)
     end
     quantity.verdict = verdict_of(quantity, tol, rounding)
     quantity.drifted = part.reference ~= nil and printed.match(quantity.reference, quantity.computed, tol) ~= "holds"
-    quantities[#quantities + 1], rank = quantity, math.max(rank, lists.find(compare.VERDICTS, quantity.verdict))
+    table.insert(part.printed == nil and others or stated, quantity)
+    rank = math.max(rank, lists.find(compare.VERDICTS, quantity.verdict))
   end)
-  return quantities, compare.VERDICTS[rank]
+  return lists.extend(stated, others), compare.VERDICTS[rank]
 end
 
 return compare

@@ -257,7 +257,7 @@ local OF_PAPER = {
 --- verdict is not as expected. `save "NAME.html"` writes a self-contained page, and in the folder NAME the figures
 --- and their data.
 ---   title, citation, note   the head of the page
----   models         those whose source and parameters the page records
+---   models         those whose source and parameters the page records; the first is also typeset
 ---   tol = 1e-8     how closely numbers must agree
 --- Example:
 ---     local fear = allee.load "yin2021"

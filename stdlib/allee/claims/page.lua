@@ -1,5 +1,6 @@
 --- Writes checked claims as a page, with their figures and data in a folder beside it.
 local csv = require "allee.store.csv"
+local errors = require "allee.util.errors"
 local files = require "allee.store.files"
 local format = require "allee.util.format"
 local html = require "allee.page.html"
@@ -9,6 +10,8 @@ local result = require "allee.result"
 local text = require "allee.claims.text"
 
 local tag = html.tag
+
+local MOST_EQUATIONS = 16
 
 --- The tone and the meaning of each verdict.
 local VERDICTS = {
@@ -45,9 +48,11 @@ local function remark_row(words)
 end
 
 ---@param claim Claim
+---@param anchor string
 ---@return Markup
-local function claim_rows(claim)
+local function claim_rows(claim, anchor)
   return tag("tbody", {
+    id = anchor,
     tag("tr", { tag("th", claim.label), tag("td", { claim.statement, colspan = 4 }), tag("td", badge(claim.verdict)) }),
     remark_row(claim.evidence),
     lists.map(claim.quantities, quantity_row),
@@ -90,26 +95,47 @@ end
 
 ---@param section Section
 ---@param folder string
+---@param anchors table<Claim, string>
 ---@return Content
-local function section_of(section, folder)
+local function section_of(section, folder, anchors)
+  local rows = lists.map(section.claims, function(claim)
+    return claim_rows(claim, anchors[claim])
+  end)
   local header = { "Item", "Claim", "Printed", "Computed now", "Reference", "Verdict" }
   local figures = lists.map(section.figures, function(entry)
     return figure_of(entry, folder)
   end)
   local content = {
     section.text ~= nil and tag("p", section.text),
-    section.claims[1] ~= nil and page.frame(header, lists.map(section.claims, claim_rows), "claims"),
+    rows[1] ~= nil and page.frame(header, rows, "claims"),
     figures[1] ~= nil and page.gallery(figures),
   }
   return section.title and page.section(section.title, content) or content
 end
 
+--- Links to the claims that have a verdict, if it is one that a reader would look for.
 ---@param paper Claims
+---@param verdict string
+---@param anchors table<Claim, string>
 ---@return Content
-local function summary_of(paper)
+local function links_to(paper, verdict, anchors)
+  local links = {}
+  for _, claim in ipairs(verdict ~= "holds" and verdict ~= "extra" and paper or {}) do
+    if claim.verdict == verdict then
+      local link = tag("a", { claim.label, href = "#" .. anchors[claim], title = claim.statement })
+      links[#links + 1] = { links[1] and "; " or "", link }
+    end
+  end
+  return links
+end
+
+---@param paper Claims
+---@param anchors table<Claim, string>
+---@return Content
+local function summary_of(paper, anchors)
   local problems = text.problems(paper)
   local rows = lists.map(text.tally(paper), function(entry)
-    return { entry.count, badge(entry.verdict), VERDICTS[entry.verdict][2] }
+    return { entry.count, badge(entry.verdict), VERDICTS[entry.verdict][2], links_to(paper, entry.verdict, anchors) }
   end)
   return {
     paper.note ~= nil and tag("p", paper.note),
@@ -119,6 +145,19 @@ local function summary_of(paper)
       page.list(problems),
     },
   }
+end
+
+--- The equations of the first model. One that is large or cannot be typeset shows only as source, at the foot.
+---@param model Model?
+---@return Content
+local function equations_of(model)
+  if not model or #model._names > MOST_EQUATIONS then
+    return false
+  end
+  local typeset, blocks = errors.try(require("allee.math.equations").of, model, false)
+  return typeset and page.section("The model", lists.map(blocks, function(block)
+    return require("allee.math.mathml").block(model, block)
+  end))
 end
 
 ---@param paper Claims
@@ -144,11 +183,15 @@ end
 ---@param paper Claims
 ---@param file string
 return function(paper, file)
-  local folder = file:gsub("%.[^.]*$", "")
+  local folder, anchors = file:match "^(.*[^/.])%.[^.]*$" or file .. ".files", {}
+  for position, claim in ipairs(paper) do
+    anchors[claim] = "claim-" .. position
+  end
   local sections = lists.map(paper._sections, function(section)
-    return section_of(section, folder)
+    return section_of(section, folder, anchors)
   end)
   paper:save(folder .. "/claims.csv")
-  local content = { summary_of(paper), sections, errata_of(paper), provenance_of(paper) }
+  local opening = { summary_of(paper, anchors), equations_of(paper._models[1]) }
+  local content = { opening, sections, errata_of(paper), provenance_of(paper) }
   files.write(file, page.document(paper.title, paper.citation, content))
 end

@@ -62,7 +62,7 @@ local function evaluate(side, sample)
   end
   local ok, value = errors.try(side, lists.copy(sample))
   if not ok then
-    error(type(value) == "string" and ("%s (at %s)"):format(value, format.value(sample, 17)) or value, 0)
+    error(type(value) == "string" and ("%s (at %s)"):format(value, format.value(sample, 15)) or value, 0)
   end
   return value
 end

@@ -1,4 +1,5 @@
 --- `allee papers [NAME] [--out DIR]`: runs the scripts of examples/papers and writes their pages.
+local arguments = require "allee.cli.arguments"
 local attempt = require "allee.cli.attempt"
 local errors = require "allee.util.errors"
 local files = require "allee.store.files"
@@ -32,28 +33,16 @@ end
 ---@return { names: string[], out: string, help: boolean? }?
 ---@return string? problem
 local function parse(args, known)
-  local request, at = { names = {}, out = "papers" }, 1
-  while args[at] do
-    local word = args[at]
-    if word == "--out" or word:find "^%-%-out=" then
-      at = word == "--out" and at + 1 or at
-      request.out = word:match "=(.*)" or args[at] or ""
-    elseif word == "--help" or word == "-h" then
-      request.help = true
-    elseif word:find "^%-" then
-      return nil, ("no option '%s' for papers%s"):format(word, errors.suggest(word, { "--out", "--help" }))
-    elseif not lists.find(known, word) then
-      return nil, ("no paper '%s'%s"):format(word, errors.suggest(word, known))
-    elseif not lists.find(request.names, word) then
-      table.insert(request.names, word)
+  local read, problem = arguments(args, "papers", { "--out" })
+  if not read then
+    return nil, problem
+  end
+  for _, name in ipairs(read) do
+    if not lists.find(known, name) then
+      return nil, ("no paper '%s'%s"):format(name, errors.suggest(name, known))
     end
-    at = at + 1
   end
-  if request.out == "" then
-    return nil, "--out needs the name of a folder"
-  end
-  request.names = request.names[1] and request.names or known
-  return request
+  return { names = read[1] and read or known, out = table.remove(read.values["--out"]) or "papers", help = read.help }
 end
 
 --- Prints a row for each paper, then whatever needs attention.
