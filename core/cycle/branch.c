@@ -23,7 +23,8 @@ static bool evaluate_cycle(Problem *self, const double *u, double *residual, dou
   return shooting_evaluate(((CycleBranch *)self)->shooting, u, residual, jacobian);
 }
 
-/* The cosine between the nodes' offsets from their mean and those of the phase condition's anchor. */
+/* The cosine between the nodes' offsets from their mean and those of the phase condition's anchor.
+ */
 static double alignment(const Shooting *shooting, const double *u) {
   double sum = 0, legs = (double)shooting->leg_count;
   for (size_t j = 0; j < shooting->dimension; j++) {
@@ -96,7 +97,8 @@ static void scale_cycle(Problem *self, const double *u, double *scales) {
     scales[k] = TIME_SCALE * period * sqrt((double)shooting->plan.arcs.count);
 }
 
-static bool settle_cycle(Problem *self, double *u, double *tangent) { // NOLINT(*-non-const-parameter)
+static bool settle_cycle(Problem *self, double *u,
+                         double *tangent) { // NOLINT(*-non-const-parameter)
   (void)tangent;
   Shooting *shooting = ((CycleBranch *)self)->shooting;
   if (!shooting_is_smooth(shooting))

@@ -1,8 +1,8 @@
 /* Floquet multipliers, from the variations along the legs of a shooting problem.
  *
  * Each leg's matrix includes the saltation matrix of its event. In an autonomous flow it is taken
- * modulo the direction of motion, which removes the trivial multiplier exactly. Where the product of
- * the matrices would drown its small eigenvalues, they are set apart by orthogonal iteration
+ * modulo the direction of motion, which removes the trivial multiplier exactly. Where the product
+ * of the matrices would drown its small eigenvalues, they are set apart by orthogonal iteration
  * through the factors (Lust 2001). */
 #include "core/cycle/shooting.h"
 #include "core/linear/dense.h"

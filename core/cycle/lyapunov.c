@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What is left of a vector is rounding if each entry is below this share of what cancelled in it. */
+/* What is left of a vector is rounding if each entry is below this share of what cancelled in it.
+ */
 static const double CANCELLED = 1e-14;
 
 /* Growth is multiplied up, and its logarithm taken only when it leaves this range. */
@@ -31,11 +32,12 @@ static double inner(const Spectrum *spectrum, const double *a, const double *b) 
   return sum;
 }
 
-/* Gram-Schmidt, twice. Makes vector k a unit one normal to those before, and returns the length that
- * it had there; or 0, leaving it undefined. */
+/* Gram-Schmidt, twice. Makes vector k a unit one normal to those before, and returns the length
+ * that it had there; or 0, leaving it undefined. */
 static double orthonormalise(Spectrum *spectrum, double *state, size_t k) {
   size_t n = spectrum->dimension;
-  double *vector = vector_of(spectrum, state, k), *bulk = memset(spectrum->bulk, 0, n * sizeof *bulk);
+  double *vector = vector_of(spectrum, state, k),
+         *bulk = memset(spectrum->bulk, 0, n * sizeof *bulk);
   for (int pass = 0; pass < 2; pass++)
     for (size_t i = 0; i < k; i++) {
       const double *other = vector_of(spectrum, state, i);
@@ -75,7 +77,8 @@ static bool see_step(void *context, Orbit *orbit, const Piece *piece) {
     orbit_confine(orbit);
   double *state = orbit_edit_lift(orbit);
   for (size_t k = 0; k < spectrum->lift.directions; k++) {
-    double length = sliding && k + 1 == spectrum->dimension ? 0 : orthonormalise(spectrum, state, k);
+    double length =
+        sliding && k + 1 == spectrum->dimension ? 0 : orthonormalise(spectrum, state, k);
     if (length == 0)
       renew(spectrum, state, k, true);
     double product = spectrum->products[k] * length;

@@ -1,5 +1,5 @@
-/* Lyapunov exponents, by making tangent vectors orthonormal after every step (Benettin et al. 1980).
- * The orbit carries them through jumps and switches by the saltation matrices. */
+/* Lyapunov exponents, by making tangent vectors orthonormal after every step (Benettin et al.
+ * 1980). The orbit carries them through jumps and switches by the saltation matrices. */
 #ifndef ALLEE_CYCLE_LYAPUNOV_H
 #define ALLEE_CYCLE_LYAPUNOV_H
 
@@ -13,8 +13,8 @@ Spectrum *spectrum_new(System *system, OrbitOptions options, size_t count, const
                        const double *state, const double *params, bool oblique);
 void spectrum_free(Spectrum *spectrum);
 
-/* Goes on to time `end`, and writes the logarithm of each vector's growth since the last call: minus
- * infinity where a dimension was lost. */
+/* Goes on to time `end`, and writes the logarithm of each vector's growth since the last call:
+ * minus infinity where a dimension was lost. */
 OrbitStatus spectrum_advance(Spectrum *spectrum, double end, double *growths);
 
 const Orbit *spectrum_orbit(const Spectrum *spectrum);

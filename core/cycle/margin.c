@@ -1,8 +1,8 @@
 /* How far a held cycle is from gaining or losing an event.
  *
  * Along an arc each guard rises and falls between its extremes. The margin is the least of: how far
- * each of those values is from causing an event; the speed across a surface at an end that is pinned
- * to it; and each arc's length. All are relative to the guard's range and to the period. */
+ * each of those values is from causing an event; the speed across a surface at an end that is
+ * pinned to it; and each arc's length. All are relative to the guard's range and to the period. */
 #include "core/cycle/shooting.h"
 #include "core/flow/poly.h"
 
@@ -28,7 +28,8 @@ typedef struct {
 } Course;
 
 static const double *guard_poly(const Course *course, const Piece *piece) {
-  return piece->state + (course->track->system->spec.dimension + course->guard) * (piece->degree + 1);
+  return piece->state +
+         (course->track->system->spec.dimension + course->guard) * (piece->degree + 1);
 }
 
 /* The impulse that a guard belongs to; NULL for a switch's or an exit. */
@@ -125,8 +126,13 @@ double shooting_margin(Shooting *shooting) {
     double range = guard_range(track, g);
     for (size_t a = 0; a < arcs && range > 0; a++) {
       double side = track_mode(track, a).sides[g];
-      Course course = {track,  track_arc(track, a), g, side, range,
-                       period, shooting->pins + 2 * (a * guards + g)};
+      Course course = {track,
+                       track_arc(track, a),
+                       g,
+                       side,
+                       range,
+                       period,
+                       shooting->pins + 2 * (a * guards + g)};
       if (side == 0 || course.arc->count == 0)
         continue;
       for (int end = 0; end < 2 && learning; end++)

@@ -12,7 +12,8 @@ enum {
   FEWEST_LEGS = 4, /* of a flow with no events */
   MOST_LEGS = 32,
   MOST_UNKNOWNS = 128, /* unless FEWEST_LEGS or the arcs need more */
-  SPARE_STEPS = 1000,  /* a leg fails after these and STEP_FACTOR times those planned */
+  MOST_FINE_UNKNOWNS = 1200,
+  SPARE_STEPS = 1000, /* a leg fails after these and STEP_FACTOR times those planned */
   STEP_FACTOR = 100
 };
 
@@ -51,7 +52,8 @@ static void plan_legs(Shooting *shooting, const Track *track) {
   double total = place_of(track, track_arc(plan, plan->arcs.count - 1)->end) -
                  place_of(track, track_arc(plan, 0)->start);
   double most = fmax(fmin(MOST_LEGS, MOST_UNKNOWNS / (double)shooting->dimension), FEWEST_LEGS);
-  double each = fmax(is_map ? 1 : STEPS_PER_LEG, ceil(total / most));
+  most = shooting->spec.fine ? MOST_FINE_UNKNOWNS / (double)shooting->dimension : most;
+  double each = fmax(is_map || shooting->spec.fine ? 1 : STEPS_PER_LEG, ceil(total / most));
   Buffer legs = {0};
   for (size_t a = 0; a < plan->arcs.count; a++) {
     const Arc *arc = track_arc(plan, a);
@@ -70,22 +72,26 @@ static void plan_legs(Shooting *shooting, const Track *track) {
   shooting->steps_per_leg = (size_t)each;
 }
 
-static void read_guess(Shooting *shooting, const Track *track) {
+/* `arcs` are those of the track that match the plan. */
+static void read_unknowns(const Shooting *shooting, const Track *track, const Arc *arcs,
+                          double *u) {
   size_t n = shooting->dimension, nodes = n * shooting->leg_count;
-  double *u = shooting->u;
   for (size_t i = 0; i < shooting->leg_count; i++) {
-    const Arc *arc = track_arc(&shooting->plan, shooting->legs[i].arc);
+    const Arc *arc = &arcs[shooting->legs[i].arc];
     double time = arc->start + shooting->legs[i].from * (arc->end - arc->start);
     track_state_at(track, shooting->system->spec.is_map ? round(time) : time, u + i * n);
   }
   for (size_t k = 0; k < nodes; k++)
     if (shooting->spec.charts[k % n] == CHART_LOGARITHM)
       u[k] = log(u[k]);
-  double origin = shooting_is_autonomous(shooting) ? track_arc(&shooting->plan, 0)->start : 0;
+  double origin = shooting_is_autonomous(shooting) ? arcs[0].start : 0;
   for (size_t k = nodes; k + 1 < shooting->size; k++)
-    u[k] = track_arc(&shooting->plan, k - nodes)->end - origin;
-  if (shooting->spec.free != NO_PARAMETER)
-    u[shooting->size - 1] = shooting->params[shooting->spec.free];
+    u[k] = arcs[k - nodes].end - origin;
+}
+
+void shooting_transfer(const Shooting *shooting, const Shooting *source, double *u) {
+  read_unknowns(shooting, &source->track, track_arc(&source->track, 0), u);
+  u[shooting->size - 1] = source->u[source->size - 1];
 }
 
 /* The tape from the parameters to the forcing period and its derivative in the free one. */
@@ -97,7 +103,8 @@ static void make_forcing(Shooting *shooting) {
     inputs[j] = graph_input(system->dimension + j);
   if (shooting->spec.free != NO_PARAMETER)
     expr_jacobian(system->graph, outputs, 1, &inputs[shooting->spec.free], 1, &outputs[1]);
-  evaluator_init(&shooting->forcing, tape_new(system->graph, inputs, system->param_count, outputs, 2),
+  evaluator_init(&shooting->forcing,
+                 tape_new(system->graph, inputs, system->param_count, outputs, 2),
                  ENGINE_INTERPRETED);
   free(inputs);
 }
@@ -134,7 +141,8 @@ Shooting *shooting_new(System *system, const ShootingSpec *spec, const Track *tr
   shooting->u = memory_new(3 * shooting->size, sizeof(double));
   shooting->anchor = shooting->u + shooting->size;
   shooting->normal = shooting->anchor + shooting->size;
-  read_guess(shooting, track);
+  read_unknowns(shooting, track, track_arc(&shooting->plan, 0), shooting->u);
+  shooting->u[shooting->size - 1] = spec->free == NO_PARAMETER ? 0 : spec->params[spec->free];
   make_forcing(shooting);
   make_orbit(shooting);
   shooting_anchor(shooting, shooting->u);

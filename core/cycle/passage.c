@@ -8,7 +8,7 @@
  * after the first few steps it is given an end that moves ahead of it. */
 enum { FIRST_STEPS = 30, LOOKAHEAD = 8, STEPS_BETWEEN_REST_CHECKS = 16 };
 
-static const double FAR_END = 1e100;
+static const double FAR_END = 1e18;
 
 /* Relative changes below which a start was on the section already, and an orbit is at rest. */
 static const double UNMOVED = 1e-9, AT_REST = 1e-12;

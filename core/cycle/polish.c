@@ -31,11 +31,16 @@ static Newton newton_new(Shooting *shooting) {
   size_t size = shooting->size;
   double *u = memory_new(size * (5 + 2 * size), sizeof *u), *jacobian = u + 5 * size;
   memcpy(u, shooting->u, size * sizeof *u);
-  return (Newton){shooting,     size - 1,
-                  u,            u + size,
-                  u + 2 * size, u + 3 * size,
-                  u + 4 * size, jacobian,
-                  jacobian + size * size, memory_new(shooting->dimension, sizeof(bool))};
+  return (Newton){shooting,
+                  size - 1,
+                  u,
+                  u + size,
+                  u + 2 * size,
+                  u + 3 * size,
+                  u + 4 * size,
+                  jacobian,
+                  jacobian + size * size,
+                  memory_new(shooting->dimension, sizeof(bool))};
 }
 
 static void newton_free(Newton *newton) {
@@ -94,7 +99,8 @@ static double gap(const Newton *newton, bool relative) {
   size_t n = newton->shooting->dimension, nodes = node_count(newton);
   double largest = 0;
   for (size_t k = 0; k < nodes; k++) {
-    double unit = relative ? newton->weights[(k + n) % nodes] : newton->shooting->spec.scales[k % n];
+    double unit =
+        relative ? newton->weights[(k + n) % nodes] : newton->shooting->spec.scales[k % n];
     largest = fmax(largest, fabs(newton->residual[k]) / unit);
   }
   return largest;
@@ -129,7 +135,8 @@ static bool find_step(Newton *newton, double *relative, double *scaled) {
     bool plain = k < node_count(newton) && shooting->spec.charts[j] != CHART_LOGARITHM;
     *relative = fmax(*relative, fabs(newton->step[k]));
     newton->step[k] *= newton->weights[k];
-    *scaled = fmax(*scaled, fabs(newton->step[k]) / (plain ? shooting->spec.scales[j] : newton->weights[k]));
+    *scaled = fmax(*scaled,
+                   fabs(newton->step[k]) / (plain ? shooting->spec.scales[j] : newton->weights[k]));
   }
   return true;
 }

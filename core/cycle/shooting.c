@@ -64,7 +64,9 @@ static Pass begin_pass(Shooting *shooting, const double *u) {
 }
 
 /* The column of the time at which an arc ends, and of that at which it starts. */
-static size_t end_column(const Shooting *shooting, size_t arc) { return node_count(shooting) + arc; }
+static size_t end_column(const Shooting *shooting, size_t arc) {
+  return node_count(shooting) + arc;
+}
 
 static size_t start_column(const Shooting *shooting, size_t arc) {
   return end_column(shooting, (arc ? arc : shooting->plan.arcs.count) - 1);
@@ -156,7 +158,8 @@ static void fire(Shooting *shooting, uint64_t fired) {
       held_jump(shooting->orbit, k);
 }
 
-/* The equation of an arc's surface, and its jumps. The drift goes through them in the first block. */
+/* The equation of an arc's surface, and its jumps. The drift goes through them in the first block.
+ */
 static void meet_event(const Pass *pass, size_t i, const Arc *arc) {
   Shooting *shooting = pass->shooting;
   const Lift *lift = &shooting->spec.orbit.lift;

@@ -27,6 +27,8 @@ typedef struct {
   double laps;          /* how many of those make the cycle's period */
   const double *scales; /* a typical size of each variable */
   const Chart *charts;
+  bool fine; /* a leg for each step, as far as may be: too many to solve for, but best for
+                multipliers */
 } ShootingSpec;
 
 typedef struct {
@@ -65,6 +67,9 @@ typedef struct {
 Shooting *shooting_new(System *system, const ShootingSpec *spec, const Track *track, double from,
                        double to);
 void shooting_free(Shooting *shooting);
+
+/* The unknowns that stand for the latest evaluation of another problem with the same itinerary. */
+void shooting_transfer(const Shooting *shooting, const Shooting *source, double *u);
 
 /* F(u) and its derivative: `size - 1` rows of `size`. False where a leg fails. */
 bool shooting_evaluate(Shooting *shooting, const double *u, double *residual, double *jacobian);

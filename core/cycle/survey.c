@@ -43,7 +43,8 @@ static double slowness(const Shooting *shooting) {
     Piece piece = track_step(&shooting->track, s);
     double speed = 0;
     for (size_t j = 0; j < shooting->dimension; j++)
-      speed += fabs(piece.state[j * (piece.degree + 1) + 1] / piece.unit) / shooting->spec.scales[j];
+      speed +=
+          fabs(piece.state[j * (piece.degree + 1) + 1] / piece.unit) / shooting->spec.scales[j];
     least = fmin(least, speed);
     greatest = fmax(greatest, speed);
   }

@@ -35,7 +35,8 @@ static inline Arc *track_arc(const Track *track, size_t index) {
 
 Mode track_mode(const Track *track, size_t arc);
 
-/* The step's `state` has a polynomial for each variable, and then for each guard if they were given. */
+/* The step's `state` has a polynomial for each variable, and then for each guard if they were
+ * given. */
 Piece track_step(const Track *track, size_t index);
 
 /* Begins an arc like one of another track. */

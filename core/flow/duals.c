@@ -91,7 +91,8 @@ INLINE void chain(const Duals *duals, const Term *term, size_t k, Dual *out) {
   *out = sum / (double)k;
 }
 
-/* The derivatives of a function's value. A direction that leaves the operand alone leaves it too. */
+/* The derivatives of a function's value. A direction that leaves the operand alone leaves it too.
+ */
 static void start_chain(const Duals *duals, const Term *term, Dual *out) {
   *out = (Dual){term->value};
   for (int i = 0; i < 2; i++)
@@ -142,7 +143,9 @@ static size_t block_entry(const Dynamics *dynamics, size_t input) {
   for (size_t j = 0; j < dynamics->lift.param_count; j++)
     if (input == dynamics->layout.params + dynamics->lift.params[j])
       return n + j;
-  return input < n ? input : input == dynamics->layout.time ? n + dynamics->lift.param_count : SIZE_MAX;
+  return input < n                        ? input
+         : input == dynamics->layout.time ? n + dynamics->lift.param_count
+                                          : SIZE_MAX;
 }
 
 /* All coefficients, for the `count` directions whose blocks start at `blocks`. */
@@ -289,7 +292,8 @@ static void push_nodes(Buffer *roots, const Node *nodes, size_t count) {
     *(Node *)buffer_push(roots, 1, sizeof *nodes) = nodes[i];
 }
 
-/* Lists the nodes of the rates and guards, and the slopes that they need, and the slopes of those. */
+/* Lists the nodes of the rates and guards, and the slopes that they need, and the slopes of those.
+ */
 static void list_terms(Duals *duals) {
   const Dynamics *dynamics = duals->dynamics;
   size_t n = dynamics->system->spec.dimension, known = 0;
@@ -338,7 +342,8 @@ Duals *duals_new(Dynamics *dynamics, size_t order) {
   graph_lock();
   list_terms(duals);
   graph_unlock();
-  size_t outputs = (dynamics->size + dynamics->guard_count) * (order + 1) + 2 * dynamics->guard_count;
+  size_t outputs =
+      (dynamics->size + dynamics->guard_count) * (order + 1) + 2 * dynamics->guard_count;
   duals->moving = memory_new(duals->count, sizeof(uint32_t));
   for (uint32_t t = 0; t < duals->count; t++) {
     if (duals->terms[t].moves && duals->terms[t].op != OP_INPUT)

@@ -12,7 +12,9 @@
 typedef struct Duals Duals;
 
 /* With one direction, the straight-line code is short enough. */
-static inline bool duals_suit(const Lift *lift) { return lift->degree == 1 && lift->directions > 1; }
+static inline bool duals_suit(const Lift *lift) {
+  return lift->degree == 1 && lift->directions > 1;
+}
 
 /* The equations must make no calls. */
 Duals *duals_new(Dynamics *dynamics, size_t order);

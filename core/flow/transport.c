@@ -28,7 +28,8 @@ static void displacement(Orbit *orbit, const double *delays, double sign, double
   }
 }
 
-/* The weight of Euler's method in `parts` steps, when those in 1 to `degree` steps are extrapolated. */
+/* The weight of Euler's method in `parts` steps, when those in 1 to `degree` steps are
+ * extrapolated. */
 static double extrapolation_weight(size_t parts, size_t degree) {
   double weight = 1;
   for (size_t other = 1; other <= degree; other++)

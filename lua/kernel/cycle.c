@@ -96,7 +96,8 @@ static int track_describe_arc(lua_State *L) {
   return 1;
 }
 
-/* track:points(i, parts) -> times, states: arc i, with each step cut into parts, before its event */
+/* track:points(i, parts) -> times, states: arc i, with each step cut into parts, before its event
+ */
 static int track_points(lua_State *L) {
   const Track *track = check_track(L);
   size_t index = (size_t)luaL_checkinteger(L, 2) - 1, parts = (size_t)luaL_checkinteger(L, 3);
@@ -140,6 +141,18 @@ static int shooting_unknowns(lua_State *L) {
   return 2;
 }
 
+/* shooting:transfer(other) -> u, or nothing if their itineraries differ */
+static int shooting_take_over(lua_State *L) {
+  const Shooting *shooting = bind_check(L, 1, SHOOTING), *source = bind_check(L, 2, SHOOTING);
+  if (source->dimension != shooting->dimension ||
+      source->track.arcs.count != shooting->plan.arcs.count)
+    return 0;
+  double *u = bind_scratch(L, shooting->size, sizeof *u);
+  shooting_transfer(shooting, source, u);
+  bind_push_numbers(L, u, shooting->size);
+  return 1;
+}
+
 /* shooting:guess(u): takes u as the guess, and fits the phase condition to it */
 static int shooting_guess(lua_State *L) {
   Shooting *shooting = load_unknowns(L);
@@ -161,7 +174,8 @@ static int shooting_order(lua_State *L) {
   return 1;
 }
 
-/* shooting:survey([u]) -> the numbers of core/cycle/survey.h, or nothing. Evaluates at u if given. */
+/* shooting:survey([u]) -> the numbers of core/cycle/survey.h, or nothing. Evaluates at u if given.
+ */
 static int shooting_survey(lua_State *L) {
   bool moved = !lua_isnoneornil(L, 2);
   Shooting *shooting = load_unknowns(L);
@@ -230,11 +244,13 @@ static int track_cut(lua_State *L);
     "cut", track_cut                                                                               \
   }
 
-/* track:cut(from, to, { params, free, forcing, laps, scales, charts, and the orbit's options })
+/* track:cut(from, to, { params, free, forcing, laps, scales, charts, fine, and the orbit's options
+ * })
  * -> shooting */
 static int track_cut(lua_State *L) {
   static const luaL_Reg METHODS[] = {TRACK_METHODS,
                                      {"unknowns", shooting_unknowns},
+                                     {"transfer", shooting_take_over},
                                      {"guess", shooting_guess},
                                      {"spread", shooting_size},
                                      {"order", shooting_order},
@@ -262,7 +278,8 @@ static int track_cut(lua_State *L) {
                        .forcing = (Node)bind_number_field(L, SPEC, "forcing", NODE_ZERO),
                        .laps = bind_number_field(L, SPEC, "laps", 0),
                        .scales = field_numbers(L, SPEC, "scales", n),
-                       .charts = charts};
+                       .charts = charts,
+                       .fine = bind_boolean_field(L, SPEC, "fine")};
   void **handle = bind_new(L, &CLASS);
   bind_anchor(L, owner);
   Shooting *shooting = *handle = shooting_new(system, &spec, track, from, to);

@@ -1,4 +1,5 @@
-/* allee_kernel.tangent: true orbits that carry derivatives, for return maps and Lyapunov spectra. */
+/* allee_kernel.tangent: true orbits that carry derivatives, for return maps and Lyapunov spectra.
+ */
 #include "core/cycle/lyapunov.h"
 #include "core/cycle/passage.h"
 #include "lua/bind/bind.h"
@@ -27,7 +28,8 @@ static int carry(lua_State *L) {
   const Carrier *carrier = bind_check(L, 1, CARRIER);
   double *state = bind_numbers(L, 2, carrier->size);
   orbit_start(carrier->orbit, 0, state, bind_numbers(L, 3, carrier->system->spec.param_count));
-  bool back = passage_follow(&carrier->passage, carrier->orbit, carrier->system, carrier->size, state);
+  bool back =
+      passage_follow(&carrier->passage, carrier->orbit, carrier->system, carrier->size, state);
   bind_raise_faults(L, carrier->system->spec.graph);
   if (back)
     bind_push_numbers(L, state, carrier->size);
@@ -43,7 +45,8 @@ static int new_carrier(lua_State *L) {
   System *system = bind_system(L, SYSTEM);
   OrbitOptions options = bind_orbit_options(L, OPTIONS);
   size_t degree = (size_t)luaL_checkinteger(L, DEGREE), count = lua_rawlen(L, MOVING);
-  luaL_argcheck(L, degree <= LIFT_MAX_DEGREE && count <= LIFT_MAX_PARAMS, DEGREE, "too large a lift");
+  luaL_argcheck(L, degree <= LIFT_MAX_DEGREE && count <= LIFT_MAX_PARAMS, DEGREE,
+                "too large a lift");
   const double *moving = bind_numbers(L, MOVING, count);
   options.lift = (Lift){.directions = degree > 0, .degree = degree, .param_count = count};
   for (size_t k = 0; k < count; k++)
@@ -77,7 +80,8 @@ static int advance(lua_State *L) {
   return 3;
 }
 
-/* spectrum(system, state, params, scales, { count, oblique, and the orbit's options }) -> spectrum */
+/* spectrum(system, state, params, scales, { count, oblique, and the orbit's options }) -> spectrum
+ */
 static int new_spectrum(lua_State *L) {
   static const luaL_Reg METHODS[] = {{"advance", advance}, {NULL, NULL}};
   static const BindClass CLASS = {SPECTRUM, release_spectrum, METHODS};

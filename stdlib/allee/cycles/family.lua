@@ -32,6 +32,7 @@ local family = {}
 
 local SPREAD, SIGN, MARGIN = 1, 2, 3 -- the limits of core/cycle/branch.h
 local MAX_STEP = 0.06
+local NUDGE = 1e-4
 local LEAST_SPREAD = 5e-4
 local CROWDED = 2.4 -- steps in a leg, over those planned
 local DEEP = 0.02 -- a variable whose least is below this share of its greatest is followed by its logarithm
@@ -213,18 +214,16 @@ function family.start(lineage, value, shooting, survey, present)
   return { family = family.new(lineage, fresh, charts), u = fresh:unknowns() }
 end
 
---- Goes on from a point on a new mesh. The times and the parameter tell which way.
+--- Goes on from a point on a new mesh, towards the image there of a point a little ahead.
 ---@param raw RawPoint
 ---@param survey Survey
----@return Ending
+---@return Ending?
 local function remeshed(raw, survey)
   local own, shooting = raw.family, shooting_at(raw)
   local start = family.start(own.lineage, raw.u[#raw.u], shooting, survey, own.charts)
-  start.direction, start.first_step = linalg.zeros(#start.u), MAX_STEP / 2
-  for back = 0, shooting:count() do
-    start.direction[#start.u - back] = raw.tangent[#raw.u - back]
-  end
-  return { resume = start }
+  local ahead = shooting:survey(linalg.add(raw.u, NUDGE, raw.tangent)) and start.family.shooting:transfer(shooting)
+  start.direction, start.first_step = ahead and linalg.add(ahead, -1, start.u), MAX_STEP / 2
+  return ahead and { resume = start }
 end
 
 --- The end of a doubled cycle at the flip of the single one.

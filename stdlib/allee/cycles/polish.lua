@@ -14,6 +14,7 @@ local polish = {}
 local LEAST_MARGIN = -1e-9
 local COLLAPSED = 1e-5 -- of the guess's size
 local RESOLVED = 1e3 -- how far a cycle's size, times its isolation, must exceed the tolerance
+local TINY = 1e-8
 local SAME_STATE = 1e5 -- times the tolerance
 
 --- The largest range of a variable, relative to its values.
@@ -107,6 +108,19 @@ function polish.run(self, shooting, scales, wary)
     end
   end
   return survey and { shooting = shooting, survey = survey, newton = newton, scales = scales }, newton
+end
+
+--- Finds the multipliers again on a finer mesh, if one is so small that a whole leg would have lost its digits.
+---@param self Setting
+---@param found Found
+function polish.sharpen(self, found)
+  local survey, from = found.survey, found.shooting:arc(1).from
+  local tiny = lists.filter(survey.multipliers, function(value)
+    return math.abs(value.re) + math.abs(value.im) < TINY and value.re ~= 0
+  end)
+  local fine = tiny[1] and setting.cut(self, found.shooting, { from = from, to = from + survey.period, fine = true }, found.scales)
+  local numbers = fine and fine:survey((fine:unknowns()))
+  survey.multipliers = numbers and setting.read_survey(numbers, #self.charts).multipliers or survey.multipliers
 end
 
 return polish

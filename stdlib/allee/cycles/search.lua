@@ -14,7 +14,7 @@ local search = {}
 search.MOST_ORDER = 64
 search.STEPS = 200000 -- how long an orbit is given to settle
 
-local FAR_END = 1e100
+local FAR_END = 1e18
 local FIRST_STEPS = 60
 local MOST_NUMBERS = 100000 -- steps times variables in one recording
 local SAMPLED_STEP_COST = 20 -- in Taylor steps
@@ -136,10 +136,6 @@ function search.attractor(self, start, limits)
     local reason = search.end_reason(model, report, elapsed - from + time)
     if resting and (time >= FAR_END or not reason) then
       return nil, rest_reason(watch, track:at(time))
-    elseif time >= FAR_END and #self.compiled.impulses > 0 then
-      -- Events that accumulate can slip between two recordings, but not past one long run.
-      local run, whole = self.system:simulate(start, model._param_values, 0, 2 * elapsed, lists.copy(self.opts, { keep = "final" }))
-      return nil, search.end_reason(model, whole, (run:final())) or reason
     elseif reason or period and report.status ~= "done" then
       return nil, reason or "one period of the forcing takes too many steps"
     end

@@ -150,13 +150,13 @@ end
 --- The shooting problem whose guess is a piece of a track.
 ---@param self Setting
 ---@param track userdata
----@param span { from: number, to: number }
+---@param span { from: number, to: number, fine?: boolean } a fine mesh has a leg for each step
 ---@param scales number[]
 ---@param charts? integer[]
 ---@return userdata
 function setting.cut(self, track, span, scales, charts)
   local spec = lists.copy(self.opts, { params = self.model._param_values, free = self.free, scales = scales })
-  spec.charts, spec.forcing = charts or self.charts, self.forcing
+  spec.charts, spec.forcing, spec.fine = charts or self.charts, self.forcing, span.fine
   spec.laps = self.forcing and math.max(math.floor((span.to - span.from) / self.period + 0.5), 1)
   return track:cut(span.from, span.to, spec)
 end

@@ -6,6 +6,7 @@ local forcing = require "allee.cycles.forcing"
 local lists = require "allee.util.lists"
 local object = require "allee.model.object"
 local options = require "allee.util.options"
+local polish = require "allee.cycles.polish"
 local search = require "allee.cycles.search"
 local setting = require "allee.cycles.setting"
 local states = require "allee.model.states"
@@ -96,5 +97,6 @@ function Model:cycle(start, opts)
   if not found then
     return nil, why_not
   end
+  polish.sharpen(own, found)
   return cycle.new(own, found, { tol = opts.tol, transient = opts.transient, order = opts.order, period = opts.period })
 end
