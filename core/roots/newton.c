@@ -118,7 +118,7 @@ static void apply_inverse(Newton *newton, const Enclosure *from, size_t first, s
 /* Multiplies the linear system by the inverse of its midpoint matrix. */
 static bool precondition(Newton *newton) {
   size_t n = newton->equations->size;
-  *newton->work += (double)(n * n * (4 + n / 8));
+  *newton->work += (double)(n * n) * (4 + (double)n / 8);
   for (size_t i = 0; i < n * n; i++)
     newton->middle[i] = interval_middle(enclosure_output(&newton->slopes, i));
   if (!factors_compute(&newton->factors, newton->middle) ||

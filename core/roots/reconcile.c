@@ -144,12 +144,8 @@ void search_reconcile(Search *search) {
     if (root->point)
       check_against_whole(search, root, spare);
   }
-  for (size_t i = 0; i < search->carriers.count; i++) {
-    Carrier *carrier = (Carrier *)search->carriers.items + i;
-    absorb(search, carrier, spare);
-    equations_clear(&carrier->equations);
-  }
-  buffer_clear(&search->carriers);
+  for (size_t i = 0; i < search->carriers.count && !interrupt_pending(); i++)
+    absorb(search, (Carrier *)search->carriers.items + i, spare);
   for (size_t i = 0; i < count; i++)
     if (search_root(search, i)->point)
       *search_root(search, kept++) = *search_root(search, i);

@@ -74,6 +74,18 @@ static bool calls_back(const RootProblem *problem) {
   return calls;
 }
 
+/* The steps that need the whole problem. */
+static void finish(Search *search, const Equations *equations) {
+  Newton whole = newton_new(equations, &search->work);
+  search->whole = &whole;
+  bool room = search->roots->list.count < search->problem->most;
+  if (search->roots->exhausted && room && !search->problem->proof_only)
+    search_sample(search);
+  search_reconcile(search);
+  search->whole = NULL;
+  newton_clear(&whole);
+}
+
 static void prove(Search *search) {
   const RootProblem *problem = search->problem;
   Equations equations = equations_of(problem);
@@ -83,14 +95,11 @@ static void prove(Search *search) {
                         problem->box[j].hi + 4 * DBL_EPSILON * fabs(problem->box[j].hi)};
   split(search, &equations, box, 0);
   free(box);
-  Newton whole = newton_new(&equations, &search->work);
-  search->whole = &whole;
-  bool room = search->roots->list.count < problem->most;
-  if (search->roots->exhausted && room && !problem->proof_only)
-    search_sample(search);
-  search_reconcile(search);
-  search->whole = NULL;
-  newton_clear(&whole);
+  if (!interrupt_pending())
+    finish(search, &equations);
+  for (size_t i = 0; i < search->carriers.count; i++)
+    equations_clear(&((Carrier *)search->carriers.items)[i].equations);
+  buffer_clear(&search->carriers);
   equations_clear(&equations);
 }
 

@@ -8,6 +8,9 @@
 
 enum { STARTS_PER_UNKNOWN = 64, MOST_STARTS = 1024, LEAST_STARTS = 9, MOST_PAIRED = 16 };
 
+/* So many starts are tried after the last find, and more if finds were slow to come. */
+enum { PATIENCE = 128 };
+
 /* A coordinate's own size is at least this share of its scale. */
 static const double SMALLEST = 1e-6;
 
@@ -214,11 +217,15 @@ static void place_start(Sampler *s, size_t index) {
 
 static void try_all_starts(Sampler *s) {
   Search *search = s->search;
-  size_t tried = 0;
+  size_t tried = 0, latest = 0; /* the start that last found a root */
   bool more = true;
   for (; more && tried < STARTS_PER_UNKNOWN * s->size && tried < MOST_STARTS; tried++) {
+    size_t known = search->roots->list.count;
     place_start(s, tried);
     more = try_start(s, tried);
+    latest = search->roots->list.count > known ? tried : latest;
+    if (tried >= PATIENCE + 4 * latest)
+      break;
   }
   for (size_t i = 1; more && i < search->roots->list.count && i < MOST_PAIRED; i++)
     for (size_t k = 0; more && k < 3 * i; k++) {

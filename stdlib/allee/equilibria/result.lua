@@ -81,14 +81,15 @@ end
 --- The first line of the text of a search's result.
 ---@param self table has the fields of `SearchJob:summary`
 ---@param what string
+---@param proved string words for a complete result
 ---@return string
-function equilibria.heading(self, what)
+function equilibria.heading(self, what, proved)
   local ranges, box = {}, self.box
   for i = 1, math.min(#self.vars, MOST_COLUMNS // 2) do
     ranges[i] = ("%s <= %s <= %s"):format(format.number(box.lower[i]), self.vars[i], format.number(box.upper[i]))
   end
   ranges[#ranges + 1] = #self.vars > #ranges and "..." or nil
-  local verdict = self.complete and " (proved complete)" or "\nnot proved complete: " .. self.reason
+  local verdict = self.complete and " (" .. proved .. ")" or "\nnot proved complete: " .. self.reason
   return ("%s for %s%s"):format(what, table.concat(ranges, ", "), verdict)
 end
 
@@ -96,7 +97,7 @@ end
 ---@return string
 local function list_text(self)
   local noun = self.is_map and { "fixed point" } or { "equilibrium", "equilibria" }
-  local heading = equilibria.heading(self, format.count(#self, table.unpack(noun)))
+  local heading = equilibria.heading(self, format.count(#self, table.unpack(noun)), "proved complete")
   if #self == 0 then
     return heading
   end

@@ -34,7 +34,7 @@ local function text(self)
     rows[#rows + 1] = { visibility(tangent), ("at %s, of the field %s"):format(place(tangent.state), tangent.side) }
   end
   local noun = #self.vars > 2 and "sliding region" or "sliding segment"
-  local heading = equilibria.heading(self, format.count(#self, noun))
+  local heading = equilibria.heading(self, format.count(#self, noun), "all tangent points proved found")
   return #rows == 0 and heading or heading .. "\n" .. format.table(rows, { indent = "  ", limit = 60 })
 end
 
@@ -74,7 +74,7 @@ local function picture(self, opts)
   end
   for _, tangent in ipairs(self.tangents) do
     local fill = tangent.visible and "filled" or "open"
-    draw({ tangent.state }, { kind = "markers", color = "black", fill = fill, size = 0.8, label = visibility(tangent) })
+    draw({ tangent.state }, { kind = "markers", color = "purple", fill = fill, size = 0.8, label = visibility(tangent) })
   end
   return figure
 end
