@@ -136,7 +136,7 @@ Equations equations_change(const Equations *from, Change change) {
   Node *rows = memory_new(count + 1, sizeof *rows);
   Interval *wanted = memory_new(count + 1, sizeof *wanted);
   for (size_t i = 0; i < count; i++) {
-    rows[i] = change.factor && i == change.row ? change.factor : from->rows[i];
+    rows[i] = change.has_factor && i == change.row ? change.factor : from->rows[i];
     wanted[i] = from->wanted[i];
   }
   rows[count] = change.condition;

@@ -18,10 +18,11 @@ typedef struct {
   size_t equation_count, row_count;
 } Equations;
 
-/* How one case differs from another. NODE_ZERO stands for no change. */
+/* How one case differs from another. All zeros is no change. */
 typedef struct {
-  Node condition; /* is taken to be positive, or not, and becomes a row */
+  Node condition; /* is taken to be positive, or not, and becomes a row; NODE_ZERO for none */
   bool positive;
+  bool has_factor;
   Node factor; /* replaces equation `row`; if it is an unknown, that is zero and is removed */
   size_t row;
 } Change;

@@ -47,7 +47,8 @@ static bool split_factors(Search *search, const Equations *equations, const Inte
     if (count == 1 && factors[0] == node && node >= graph_input(equations->size))
       continue;
     for (size_t i = 0; i < count; i++)
-      try_case(search, equations, box, (Change){.factor = factors[i], .row = row}, depth);
+      try_case(search, equations, box,
+               (Change){.has_factor = true, .factor = factors[i], .row = row}, depth);
     return true;
   }
   return false;

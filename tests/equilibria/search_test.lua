@@ -129,6 +129,11 @@ test.case("a line, a circle or a plane of equilibria is listed once, and spoils 
   end):equilibria()
   test.equal(#circle, 2)
   test.contains(circle.reason, "curve or surface")
+  local cancelled = model(PLANE, function(x, y)
+    return 0.3 * x * y - 0.3 * y * x, y - x
+  end):equilibria()
+  test.near(cancelled, { { isolated = false, extent = { upper = { 3, 3 } } } }, 1e-12)
+  test.lacks(cancelled.reason, "limit")
   local plane = model({ { 0, 1 }, { 0, 1 }, { 0, 1 } }, function(x, y, z)
     return x + y - z, 2 * x + 2 * y - 2 * z, z - x - y
   end):equilibria()
