@@ -12,8 +12,8 @@ local seeds = {}
 --- Shares of the range: a branch may enter it only just, and the ends themselves are often singular.
 local NEAR_ENDS = { 1.3e-6, 1 - 1.7e-6 }
 
---- The searches share about the effort of one.
-local EFFORT = 0.1
+--- The searches share about the effort of one. Once one has run out of it, the rest get less.
+local EFFORT, LATER_EFFORT = 0.1, 0.02
 
 --- Where the box leaves a variable open, it reaches this share of their spread beyond the seeds.
 local MARGIN = 0.5
@@ -42,10 +42,10 @@ function seeds.find(job, box)
   for _, share in ipairs(NEAR_ENDS) do
     jobs.add_mark(job, job.stops, jobs.value_at(job, share))
   end
-  local found = {}
+  local found, effort = {}, EFFORT
   for _, value in ipairs(job.stops) do
     local _, list = errors.collect_warnings(function()
-      return job.at(value):equilibria { box = box, effort = EFFORT }
+      return job.at(value):equilibria { box = box, effort = effort }
     end)
     for _, item in ipairs(list) do
       if item.isolated == false and is_generic(job, value) then
@@ -57,6 +57,7 @@ function seeds.find(job, box)
     end
     if list.method == "sampled" or (list.reason or ""):find "effort" then
       job.note "the search for equilibria was not exhaustive, so a branch may be missing"
+      effort = list.method == "sampled" and effort or LATER_EFFORT
     end
   end
   return found

@@ -154,8 +154,9 @@ function figures.special_layers(points, variable, unlabelled)
     if type(variable) == "function" then
       x, ys = variable(point)
     end
-    for _, y in ipairs(ys) do
-      local top = y == math.max(table.unpack(ys)) and not unlabelled
+    local highest = lists.find(ys, (select(2, extremes(ys))))
+    for k, y in ipairs(ys) do
+      local top = k == highest and not unlabelled
       layer.x[#layer.x + 1], layer.y[#layer.y + 1], layer.texts[#layer.texts + 1] = x, y, top and text or ""
     end
   end
