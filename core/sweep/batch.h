@@ -30,7 +30,7 @@ typedef enum {
   SAMPLE_NONE,
   SAMPLE_STEPS,    /* of a map */
   SAMPLE_IMPULSES, /* those numbered from `sampled` on */
-  SAMPLE_PEAKS,    /* of variable `sampled`, corners included; taken off the lanes */
+  SAMPLE_PEAKS,    /* of variable `sampled`, corners included; leaves the lanes at `settled` */
   SAMPLE_TURNS     /* the same, and its troughs */
 } Sampling;
 

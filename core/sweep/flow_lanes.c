@@ -80,12 +80,16 @@ static void read_cell(Lanes *lanes, Lane *lane) {
   cell->steps = steps;
 }
 
+static bool needs_whole_steps(const Cell *cell) {
+  return cell->past && cell->job->plan->sampling >= SAMPLE_PEAKS;
+}
+
 /* Puts the cell that the single orbit is following onto its lane, if it can stand there. */
 static bool board(Lanes *lanes, Lane *lane, double unit) {
   Footing footing = footing_of(lanes, lane);
   footing.sliding = NOT_SLIDING;
   *at(lane, lanes->program->inputs.unit) = unit;
-  if (has_events(lanes->program->system) && !footing_read(lanes->solo->orbit, &footing))
+  if (needs_whole_steps(&lane->cell) || (has_events(lanes->program->system) && !footing_read(lanes->solo->orbit, &footing)))
     return false;
   *at(lane, lanes->rows->mode) = footing.sliding == NOT_SLIDING ? 0 : (double)footing.sliding + 1;
   *at(lane, lanes->rows->listed) = footing.listed;
@@ -100,7 +104,7 @@ static void stay_away(Lanes *lanes, Lane *lane, uint64_t steps) {
   Solo *solo = lanes->solo;
   double unit = *at(lane, lanes->program->inputs.unit);
   for (uint64_t more = 0; solo_follow(solo, more ? 1 + more / 8 : steps, INFINITY); more++) {
-    if (orbit_report(solo->orbit).methods >> METHOD_RK1IMP) {
+    if (orbit_report(solo->orbit).methods >> METHOD_RK1IMP || needs_whole_steps(&lane->cell)) {
       solo_finish(solo);
       return;
     }
@@ -127,7 +131,7 @@ static void refill(Lanes *lanes, Lane *lane) {
       *at(lane, lanes->program->inputs.params + j) = cell->params[j];
     lane->absence = 1;
     lanes->table.foresight = (double)job->share / (double)lanes->claim.end;
-    if (has_events(lanes->program->system))
+    if (has_events(lanes->program->system) || needs_whole_steps(cell))
       solo_take(lanes->solo, cell);
     if (!board(lanes, lane, FIRST_UNIT * (cell->to - cell->time)))
       stay_away(lanes, lane, 1);
@@ -144,8 +148,8 @@ static void review(Lanes *lanes, Lane *lane) {
   if (!cell_review(cell))
     return;
   write_cell(lanes, lane);
-  if (checkpoint && cell->outlook > STEPS_WORTH_AVOIDING &&
-      cell->job->options.method == METHOD_AUTO)
+  bool laborious = checkpoint && cell->outlook > STEPS_WORTH_AVOIDING;
+  if (needs_whole_steps(cell) || (laborious && cell->job->options.method == METHOD_AUTO))
     make_detour(lanes, lane, STIFFNESS_TRIAL);
 }
 
