@@ -39,6 +39,8 @@ void footing_restore(Orbit *orbit, const Footing *footing, double began) {
   }
   for (size_t g = 0; g < system->guard_count; g++) {
     const Guard *guard = &system->guards[g];
+    if (!orbit->guards[g].active)
+      continue;
     bool above = footing->sides[g * stride] > 0;
     if (guard->of_switch) {
       const Switch *which = &system->switches[guard->owner];

@@ -3,6 +3,8 @@
 #include "core/base/interrupt.h"
 #include "core/lanes/emit.h"
 #include "core/lanes/vector_math.h"
+#include "core/native/cache.h"
+#include "core/native/compiler.h"
 #include "core/native/native.h"
 
 #include <stdlib.h>
@@ -12,6 +14,7 @@
  * the compiler as long as compiling START_UP_INSTRUCTIONS. */
 enum {
   RUNS_PER_COMPILING = 60000,
+  RUNS_PER_LOADING = 500, /* the same for finding it in the cache */
   START_UP_INSTRUCTIONS = 300,
   SHORT_CODE = 200, /* is unrolled over two vectors; longer code gains nothing by that, or by -O2 */
   LONGEST_COMPILED = 30000
@@ -74,80 +77,113 @@ typedef union {
     double a = in[0][lane], b = in[1][lane], c = in[2][lane], d = in[3][lane];                     \
     (void)a, (void)b, (void)c, (void)d;                                                            \
     out[lane] = (formula);                                                                         \
-  }                                                                                                \
-  break;
-
-static inline __attribute__((always_inline)) void interpret(const LaneCode *code, double *group,
-                                                            double *slots) {
-  enum { ROW_BYTES = GROUP_LANES * sizeof(double) };
-  const LaneInstruction *end = code->instructions + code->count;
-  for (const LaneInstruction *next = code->instructions; next < end; next++) {
-    double *out = slots + (size_t)next->result * GROUP_LANES;
-    const double *in[4];
-    for (int k = 0; k < 4; k++)
-      in[k] = slots + (size_t)next->args[k] * GROUP_LANES;
-    switch (next->op) {
-    case OP_CONST: ON_EACH_LANE(next->value)
-    case LANE_LOAD: memcpy(out, group + next->row * GROUP_LANES, ROW_BYTES); break;
-    case LANE_STORE: memcpy(group + next->row * GROUP_LANES, in[0], ROW_BYTES); break;
-#define X(name, arity, formula)                                                                    \
-  case OP_##name:                                                                                  \
-    if (!vector_math_serves(OP_##name)) {                                                          \
-      ON_EACH_LANE(formula)                                                                        \
-    }                                                                                              \
-    vector_math(OP_##name, memcpy(out, in[0], ROW_BYTES), in[(arity) > 1], GROUP_LANES);           \
-    break;
-      EXPR_OPERATIONS(X)
-#undef X
-#define X(name, arity, formula)                                                                    \
-  case LANE_##name: ON_EACH_LANE(formula)
-      LANE_OPERATIONS(X)
-#undef X
-    default: break;
-    }
   }
-}
 
-#ifdef __x86_64__
-__attribute__((target("avx2,fma"))) static void interpret_wide(const LaneCode *code, double *group,
-                                                               double *slots) {
-  interpret(code, group, slots);
-}
-#endif
+#define INLINED static inline __attribute__((always_inline))
 
-static void interpret_group(const LaneCode *code, double *group, double *slots) {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    interpret_wide(code, group, slots);
+INLINED void perform(uint32_t op, const LaneInstruction *instruction, double *group,
+                     double *slots) {
+  enum { ROW_BYTES = GROUP_LANES * sizeof(double) };
+  const uint32_t *args = instruction->args;
+  double *out = slots + (size_t)instruction->result * GROUP_LANES;
+  const double *in[] = {slots + (size_t)args[0] * GROUP_LANES, slots + (size_t)args[1] * GROUP_LANES,
+                        slots + (size_t)args[2] * GROUP_LANES, slots + (size_t)args[3] * GROUP_LANES};
+  if (vector_math_serves(op)) {
+    vector_math(op, memcpy(out, in[0], ROW_BYTES), in[op == OP_POW], GROUP_LANES);
     return;
   }
+  switch (op) {
+  case OP_CONST: ON_EACH_LANE(instruction->value) break;
+  case LANE_LOAD: memcpy(out, group + instruction->row * GROUP_LANES, ROW_BYTES); break;
+  case LANE_STORE: memcpy(group + instruction->row * GROUP_LANES, in[0], ROW_BYTES); break;
+#define X(name, arity, formula)                                                                    \
+  case OP_##name: ON_EACH_LANE(formula) break;
+    EXPR_OPERATIONS(X)
+#undef X
+#define X(name, arity, formula)                                                                    \
+  case LANE_##name: ON_EACH_LANE(formula) break;
+    LANE_OPERATIONS(X)
+#undef X
+  default: break;
+  }
+}
+
+/* The commonest operations are tested for first, since a jump through a table is hard to predict. */
+INLINED void interpret(const LaneCode *code, double *group, double *slots) {
+  const LaneInstruction *end = code->instructions + code->count;
+  for (const LaneInstruction *next = code->instructions; next < end; next++) {
+    if (__builtin_expect(next->op == OP_FMA, 1))
+      perform(OP_FMA, next, group, slots);
+    else if (__builtin_expect(next->op == OP_MUL, 1))
+      perform(OP_MUL, next, group, slots);
+    else if (__builtin_expect(next->op == OP_ADD, 1))
+      perform(OP_ADD, next, group, slots);
+    else
+      perform(next->op, next, group, slots);
+  }
+}
+
+typedef void (*Interpreter)(const LaneCode *code, double *group, double *slots);
+
+#define DEFINE_INTERPRETER(name, ...)                                                              \
+  __VA_ARGS__ static void name(const LaneCode *code, double *group, double *slots) {               \
+    interpret(code, group, slots);                                                                 \
+  }
+
+DEFINE_INTERPRETER(interpret_plainly, )
+
+#ifdef __x86_64__
+DEFINE_INTERPRETER(interpret_by_4, __attribute__((target("avx2,fma"))))
+DEFINE_INTERPRETER(interpret_by_8, __attribute__((target("avx512f,avx512dq,fma"))))
 #endif
-  interpret(code, group, slots);
+
+static Interpreter best_interpreter(void) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512dq"))
+    return interpret_by_8;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    return interpret_by_4;
+#endif
+  return interpret_plainly;
+}
+
+static bool is_cached(const char *source, bool hurry) {
+  CacheKey key = cache_key(source, compiler_command(), hurry);
+  Path folder, entry;
+  return cache_folder(&folder) && cache_find(folder.text, &key, &entry);
 }
 
 /* Other threads go on interpreting meanwhile. */
-static void compile_if_worthwhile(Stage *stage, LaneTable *table, size_t runs) {
-  double length = (double)stage->code.count, past = (double)(stage->runs += runs);
-  double coming = fmin(past, (double)(table->runs += runs)) * (table->foresight - 1);
-  bool worthwhile =
-      (past + coming) * length > RUNS_PER_COMPILING * (length + START_UP_INSTRUCTIONS);
-  if ((!worthwhile && table->engine == ENGINE_AUTO) || atomic_exchange(&stage->tried, true))
+static void go_native(Stage *stage, bool only_if_cached) {
+  if (atomic_exchange(&stage->tried, true))
     return;
   bool is_short = stage->code.count <= SHORT_CODE;
   char *source = emit_lanes(&stage->code, is_short ? 2 : 1);
-  stage->native = source ? native_load(source, !is_short) : NULL;
+  bool wanted = source && (!only_if_cached || is_cached(source, !is_short));
+  stage->native = wanted ? native_load(source, !is_short) : NULL;
   free(source);
   if (stage->native)
     stage->function = (LaneFunction)native_function(stage->native, LANES_ENTRY);
-  else if (interrupt_pending())
+  else if (!wanted || interrupt_pending())
     stage->tried = false;
+}
+
+static void consider_compiling(Stage *stage, LaneTable *table, size_t runs) {
+  size_t before = atomic_fetch_add(&stage->runs, runs);
+  double length = (double)stage->code.count, past = (double)(before + runs);
+  double coming = fmin(past, (double)(table->runs += runs)) * (table->foresight - 1);
+  if (table->engine == ENGINE_NATIVE ||
+      (past + coming) * length > RUNS_PER_COMPILING * (length + START_UP_INSTRUCTIONS))
+    go_native(stage, false);
+  else if (before < RUNS_PER_LOADING && past >= RUNS_PER_LOADING)
+    go_native(stage, true);
 }
 
 void stage_run(Stage *stage, LaneTable *table, size_t first, size_t groups, size_t repeats) {
   double *values = table->values + first * table->stride;
   bool may_compile = table->engine != ENGINE_INTERPRETED;
   if (may_compile && !stage->tried)
-    compile_if_worthwhile(stage, table, groups * repeats);
+    consider_compiling(stage, table, groups * repeats);
   LaneFunction function = may_compile ? stage->function : NULL;
   if (function) {
     table->ran_native = true;
@@ -158,7 +194,8 @@ void stage_run(Stage *stage, LaneTable *table, size_t first, size_t groups, size
     table->slot_count = stage->code.slot_count;
     table->slots = renew_rows(&table->blocks[1], table->slot_count);
   }
+  Interpreter interpreter = best_interpreter();
   for (size_t group = 0; group < groups; group++)
     for (size_t run = 0; run < repeats; run++)
-      interpret_group(&stage->code, values + group * table->stride, table->slots);
+      interpreter(&stage->code, values + group * table->stride, table->slots);
 }
