@@ -7,7 +7,7 @@ local states = require "allee.model.states"
 local surfaces = require "allee.filippov.surfaces"
 local verify = require "allee.model.verify"
 
-local CALLBACK_TOL = 1e-6
+local BASINS_TOL = 1e-6 -- far finer than a cell
 
 ---@class Study
 ---@field model Model
@@ -92,7 +92,7 @@ function Study:basins(model, cells)
   for i, range in ipairs(self:ranges()) do
     box[model._names[i]] = range
   end
-  return model:basins { box = box, cells = across, start = self:start(), tol = not self.traced and CALLBACK_TOL or nil }
+  return model:basins { box = box, cells = across, start = self:start(), tol = BASINS_TOL }
 end
 
 return Study

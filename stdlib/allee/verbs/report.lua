@@ -46,7 +46,7 @@ end
 ---   box     by default the model's, or else one around its equilibria and orbits
 ---   title   by default the model's name
 ---   out     a folder in which to write report.html at once
---- Method: the verbs of the same names, with their default tolerances.
+--- Method: the verbs of the same names, with their default tolerances but for `basins`, which has 1e-6.
 --- Example:
 ---     local report = allee.load("huang2019"):report { vary = { a1 = { 0.5, 2.5 } } }
 ---     print(report, report.regimes.a1[1].words)
