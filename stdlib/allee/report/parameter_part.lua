@@ -108,7 +108,7 @@ return function(study, section, varied)
     tell_regimes(study, section, diagram)
     tabulate_thresholds(section, diagram)
     for _, ending in ipairs(regimes.loose_ends(diagram)) do
-      section:note(("a stable branch ends at %s = %s: %s"):format(name, format.number(ending.value), ending.message))
+      section:note(("a stable branch ends at %s = %s (%s)"):format(name, format.number(ending.value), ending.message))
     end
     for _, note in ipairs(diagram.notes) do
       section:note(note)

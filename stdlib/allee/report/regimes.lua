@@ -21,6 +21,20 @@ local EXPLAINED = { range = true, closed = true, homoclinic = true, heteroclinic
 ---@field words string
 ---@field probe? { value: number, more: Fate[], escaped: boolean } what orbits show at one value, besides those
 
+--- Tells whether a special point lies within some share of the range from a value.
+---@param diagram table
+---@param value number
+---@param share number
+---@return boolean
+local function near_special(diagram, value, share)
+  for _, point in ipairs(diagram.special) do
+    if math.abs(point.value - value) < share * (diagram.range[2] - diagram.range[1]) then
+      return true
+    end
+  end
+  return false
+end
+
 --- Where stable branches end inside the range without a special point.
 ---@param diagram table
 ---@return { value: number, message: string }[]
@@ -29,7 +43,7 @@ function regimes.loose_ends(diagram)
   for _, branch in ipairs(diagram.branches) do
     for i, point in ipairs { branch.points[1], branch.points[#branch.points] } do
       local ending = branch.ends[i]
-      local loose = not point.special and not EXPLAINED[ending.reason]
+      local loose = not EXPLAINED[ending.reason] and not near_special(diagram, point.value, APART)
       if loose and point.stable and point.role ~= "virtual" then
         found[#found + 1] = { value = point.value, message = ending.message or ending.reason }
       end
@@ -48,10 +62,7 @@ local function thresholds(diagram)
     values[#values + 1] = point.value
   end
   for _, ending in ipairs(regimes.loose_ends(diagram)) do
-    local near = lists.filter(values, function(value)
-      return math.abs(value - ending.value) < SHORT_OF * (hi - lo)
-    end)
-    values[#values + 1] = #near == 0 and ending.value or nil
+    values[#values + 1] = not near_special(diagram, ending.value, SHORT_OF) and ending.value or nil
   end
   table.sort(values)
   for _, value in ipairs(values) do
