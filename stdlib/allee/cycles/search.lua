@@ -19,6 +19,7 @@ local FIRST_STEPS = 60
 local MOST_NUMBERS = 100000 -- steps times variables in one recording
 local SAMPLED_STEP_COST = 20 -- in Taylor steps
 local NEAR, NEARER, TRIES = 0.02, 0.2, 3 -- which returns are polished: those near, and nearer than the last tried
+local REACH = 0.15 -- the furthest that an orbit can be from a cycle that has captured it, in scales
 local LINEAR = 0.1 -- the share of a cycle's attraction that nonlinear terms may have where the orbit is
 local GUESS_ORDERS, GUESSES = 32, 6
 
@@ -68,7 +69,7 @@ local function has_captured(newton)
     return true
   end
   local attraction = (1 - newton.radius) / newton.clearance
-  return attraction > 0 and (newton.first < 1e-9 or newton.first < NEAR and newton.second <= LINEAR * attraction * newton.first)
+  return attraction > 0 and (newton.first < 1e-9 or newton.first < REACH and newton.second <= LINEAR * attraction * newton.first)
 end
 
 --- Polishes the nearest returns of a recording. At the `last` chance, any stable cycle close by will do.
