@@ -4,6 +4,7 @@
  * modulo the direction of motion, which removes the trivial multiplier exactly. Where the product
  * of the matrices would drown its small eigenvalues, they are set apart by orthogonal iteration
  * through the factors (Lust 2001). */
+#include "core/base/interrupt.h"
 #include "core/cycle/shooting.h"
 #include "core/linear/dense.h"
 
@@ -61,7 +62,7 @@ static void graded_product(size_t n, size_t count, const double *factors, double
     for (size_t k = 0; k < area; k++)
       first[k] = frame[k % n * n + k / n];
     set_identity(n, product);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && !interrupt_pending(); i++) {
       multiply(n, factors + i * area, frame, spare);
       dense_qr(n, n, spare, frame, step);
       prepend(n, step, product, spare);

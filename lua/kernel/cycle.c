@@ -284,7 +284,7 @@ static int track_cut(lua_State *L) {
   bind_anchor(L, owner);
   Shooting *shooting = *handle = shooting_new(system, &spec, track, from, to);
   bind_raise_faults(L, system->spec.graph);
-  bind_account(L, (1U << 17) + shooting->leg_count * n * n * sizeof(double));
+  bind_account(L, (1U << 15) + shooting->leg_count * n * n * sizeof(double));
   return 1;
 }
 

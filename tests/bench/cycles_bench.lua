@@ -22,7 +22,10 @@ local map = allee.load("ma2018"):with({ beta = 1 }):poincare()
 bench.row("ma2018: one step of its return map", "%9.1f us", 1e3 * bench.time(function()
   return map:simulate({ 0.1 }, 1000)
 end))
-for _, job in ipairs { { "wang2025", { m = 1.6 }, { 0.51, 4.2 }, 1e6 }, { "ma2018", { beta = 1 }, { 0.6, 0.01 }, 1e4 } } do
+for _, job in ipairs {
+  { "wang2025", { m = 1.6 }, { 0.51, 4.2 }, 1e6 },
+  { "ma2018", { beta = 1 }, { 0.6, 0.01 }, 1e4 },
+} do
   local seconds = bench.time(function()
     return allee.load(job[1]):with(job[2]):lyapunov(job[3], job[4])
   end, 3)

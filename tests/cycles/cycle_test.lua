@@ -52,7 +52,9 @@ test.case("hard case 21: the multiplier of a jump needs the saltation matrix", f
     },
   })
   for _, cycle in ipairs { model:cycle { 0, 3 }, model:cycle { 0.5, 9 }, (model:cycle({ 0, 2 }, { transient = 0 })) } do
-    test.near({ cycle.period, cycle.multipliers, cycle.state }, { math.log(2), { { re = 0.75, im = 0 } }, { 0, 3 } }, 1e-11)
+    test.near(
+      { cycle.period, cycle.multipliers, cycle.state }, { math.log(2), { { re = 0.75, im = 0 } }, { 0, 3 } }, 1e-11
+    )
   end
   test.near(model:lyapunov({ 0, 3 }, 2000), { 0, math.log(0.75) / math.log(2) }, 1e-3)
 end)
@@ -85,7 +87,11 @@ test.case("scale does not matter", function()
     end):cycle { size, share }
   end
   local plain, scaled = predation(1, 1, 1), predation(1e6, 1e-6, 1e-6)
-  test.relative({ scaled.period / 1e6, scaled.multipliers[1].re, scaled.min.P * 1e6 }, { plain.period, plain.multipliers[1].re, plain.min.P }, 1e-8)
+  test.relative(
+    { scaled.period / 1e6, scaled.multipliers[1].re, scaled.min.P * 1e6 },
+    { plain.period, plain.multipliers[1].re, plain.min.P },
+    1e-8
+  )
 end)
 
 test.case("a slowly damped spiral is no cycle, and a centre's orbit is neutral", function()
@@ -118,7 +124,9 @@ test.case("a crossing cycle of a relay", function()
   }
   local cycle, half = assert(relay:cycle { 1, 1 }), math.pi / math.sqrt(0.99)
   local decay = math.exp(-0.1 * half)
-  test.near({ cycle.period, cycle.multipliers[1].re, cycle.max.x }, { 2 * half, decay ^ 2, (1 + decay) / (1 - decay) }, 1e-10)
+  test.near(
+    { cycle.period, cycle.multipliers[1].re, cycle.max.x }, { 2 * half, decay ^ 2, (1 + decay) / (1 - decay) }, 1e-10
+  )
   test.equal({ cycle.kind, #cycle.run.events }, { "crossing", 2 })
   test.near(relay:poincare():jacobian({ -3 })[1][1], decay ^ 2, 1e-10)
 end)
@@ -137,7 +145,9 @@ test.case("sliding gives a multiplier of 0, also on a cycle that never leaves th
     end,
   }
   local cycle, events = assert(stick:cycle { 0, 0 }), stick:simulate({ 0, 0.2 }, 30, { tol = 1e-12 }).events
-  test.equal({ cycle.kind, cycle.multipliers[1].re, events[2].kind, events[4].kind }, { "sliding", 0, "leave", "leave" })
+  test.equal(
+    { cycle.kind, cycle.multipliers[1].re, events[2].kind, events[4].kind }, { "sliding", 0, "leave", "leave" }
+  )
   test.near(cycle.period, events[4].t - events[2].t, 1e-9)
   local function field(push)
     return function(x, y)
@@ -154,7 +164,9 @@ test.case("sliding gives a multiplier of 0, also on a cycle that never leaves th
     above = field(-1),
   }
   cycle = assert(flat:cycle { 0.5, 0, 1 })
-  test.relative({ cycle.max.z, cycle.multipliers[1].re, cycle.multipliers[2].re }, { 0.3, math.exp(-4 * math.pi), 0 }, 1e-8)
+  test.relative(
+    { cycle.max.z, cycle.multipliers[1].re, cycle.multipliers[2].re }, { 0.3, math.exp(-4 * math.pi), 0 }, 1e-8
+  )
   test.near(flat:lyapunov({ 1, 0, 0.3 }, 20 * math.pi), { 0, -2, -math.huge }, 1e-2)
 end)
 
@@ -196,9 +208,10 @@ test.case("pulses of two periods, after some at listed times", function()
     end
     return timing
   end
+  local pulses = { pulse({ at = { 1, 7.5 } }, 1, 5), pulse({ every = 2 }, 1, 1), pulse({ every = 3 }, 0.5, 0) }
   local cycle = ode({ "x" }, function(x)
     return -x
-  end, { impulses = { pulse({ at = { 1, 7.5 } }, 1, 5), pulse({ every = 2 }, 1, 1), pulse({ every = 3 }, 0.5, 0) } }):cycle { 0 }
+  end, { impulses = pulses }):cycle { 0 }
   local multiplier = math.exp(-6) / 4
   local start = (1 + math.exp(-2) + math.exp(-4) / 2) / 2 / (1 - multiplier)
   test.near({ cycle.period, cycle.order, cycle.multipliers[1].re, cycle.state.x }, { 6, 4, multiplier, start }, 1e-11)
@@ -212,7 +225,11 @@ test.case("a forced impact oscillator, whose run starts at time 0", function()
   local cycle = assert(model:cycle { 1, 0 })
   local product = cycle.multipliers[1].re * cycle.multipliers[2].re - cycle.multipliers[1].im * cycle.multipliers[2].im
   test.near({ cycle.period, product, cycle.run.events[1].t }, { math.pi, 0.64, 0.75 * math.pi }, 1e-9)
-  test.near({ cycle.run.t[1], cycle.run.t[#cycle.run.t], cycle.run(1) }, { 0, math.pi, model:simulate(cycle.state, 1).final }, 1e-9)
+  test.near(
+    { cycle.run.t[1], cycle.run.t[#cycle.run.t], cycle.run(1) },
+    { 0, math.pi, model:simulate(cycle.state, 1).final },
+    1e-9
+  )
 end)
 
 test.case("cycles of maps have their least period, on both sides of a flip", function()
@@ -238,7 +255,9 @@ test.case("an orbit that ends, escapes or rests gives its reason", function()
   end
   test.contains(reason(ode({ "x", "v" }, fall, { impulses = { bounce(0, 0.75) } }), { 1, 0 }), "Zeno")
   test.contains(reason(ode({ "x", "v" }, fall), { 1, 0 }), "never comes back")
-  test.contains(reason(ode({ "x", "v" }, fall, { impulses = { { at = 1, stop = true } } }), { 1, 0 }), "stops the orbit at t = 1")
+  test.contains(
+    reason(ode({ "x", "v" }, fall, { impulses = { { at = 1, stop = true } } }), { 1, 0 }), "stops the orbit at t = 1"
+  )
   test.contains(reason(ode({ "x", "y" }, circle(-1)), { 2, 0 }), "blows up")
   test.contains(reason(ode({ "x", "y" }, circle(1)), { 0, 0 }), "equilibrium (x = 0, y = 0)")
 end)

@@ -119,7 +119,8 @@ test.case("multipliers agree with differences of the return map, on seeded rando
       vars = { "x", "y", "z" },
       rhs = function(x, y, z)
         local dx = 1 + c[1] * math.sin(y) + (x > 0.5 and c[2] or 0) + c[3] / (2 + z * z)
-        return dx, c[4] * math.sqrt(1 + z * z) - y + x, math.tanh(x * y) - (1 + c[5]) * z + (1 + math.max(x - c[6], 0)) ^ 1.5
+        local dz = math.tanh(x * y) - (1 + c[5]) * z + (1 + math.max(x - c[6], 0)) ^ 1.5
+        return dx, c[4] * math.sqrt(1 + z * z) - y + x, dz
       end,
       impulses = {
         impulse(function(x, y)

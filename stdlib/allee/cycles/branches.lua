@@ -1,12 +1,11 @@
 --- Where branches of cycles start: at Hopf points and flips, at a given cycle, and wherever orbits lead.
-local cycle = require "allee.cycles.result"
+local Lineage = require "allee.cycles.lineage"
 local compile = require "allee.model.compile"
-local endings = require "allee.cycles.endings"
+local cycle = require "allee.cycles.result"
 local errors = require "allee.util.errors"
 local family = require "allee.cycles.family"
-local format = require "allee.util.format"
+local from_hopf = require "allee.cycles.hopf"
 local jobs = require "allee.continuation.job"
-local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local local_map = require "allee.cycles.local_map"
 local search = require "allee.cycles.search"
@@ -16,9 +15,6 @@ local states = require "allee.model.states"
 local branches = {}
 
 local TOL, CALLBACK_TOL, MAP_TOL = 1e-10, 1e-9, 1e-12 -- the last is of return maps
-local FIRST_SPREAD, LEAST_FIRST_SPREAD = 2e-3, 1e-6 -- of the cycle that a Hopf point starts with, in scales
-local FIRST_GROWTH = 1e-6 -- the most that l1 may contribute to its rate of growth
-local FIRST_STEP = 0.03
 local SEED_STEPS = 2000 -- how long each orbit is given to settle
 local FREE_STARTS, DRIVEN_STARTS = 3, 5
 local MOST_AXES = 6
@@ -36,7 +32,8 @@ local function setting_of(job, period)
     local own, reason = nil, ("they are followed for at most %d variables"):format(MOST_VARIABLES)
     if #job.scales <= MOST_VARIABLES then
       setting.check_size(job.model, "a branch of cycles")
-      own, reason = setting.new(job.at(job.marks[3]), job.compiled, { tol = job.compiled.traced and TOL or CALLBACK_TOL, period = period, engine = job.engine }, job.index)
+      local opts = { tol = job.compiled.traced and TOL or CALLBACK_TOL, period = period, engine = job.engine }
+      own, reason = setting.new(job.at(job.marks[3]), job.compiled, opts, job.index)
     end
     settings[job] = own or false
     if not own then
@@ -44,64 +41,6 @@ local function setting_of(job, period)
     end
   end
   return settings[job]
-end
-
---- The first point of the cycles from a Hopf point: the equilibrium, as a cycle of no size.
----@param job ContinuationJob
----@param hopf table
----@param eigenvalues Complex[]
----@return table
-local function hopf_point(job, hopf, eigenvalues)
-  local period, multipliers, trivial = 2 * math.pi / hopf.omega, {}, nil
-  for _, z in ipairs(eigenvalues) do
-    local size, critical = math.exp(z.re * period), math.abs(z.re) + math.abs(math.abs(z.im) - hopf.omega) < 1e-6 * hopf.omega
-    local value = critical and format.complex(1.0) or format.complex(size * math.cos(z.im * period), size * math.sin(z.im * period))
-    multipliers[#multipliers + 1], trivial = (trivial or not critical) and value or nil, trivial or critical
-  end
-  local point = { value = hopf.value, period = period, order = 1, multipliers = multipliers, stable = false }
-  for _, name in ipairs { "state", "min", "max" } do
-    point[name] = states.new(job.model, table.move(hopf.state, 1, #job.scales, 1, {}))
-  end
-  return point
-end
-
---- The small cycle near a Hopf point, along its eigenvector.
----@param job ContinuationJob
----@param own Setting
----@param hopf table
----@return Start[]
-local function from_hopf(job, own, hopf)
-  local n, period = #job.scales, 2 * math.pi / hopf.omega
-  local state, source = endings.equilibrium(job, table.move(hopf.state, 1, n, 1, {}), hopf.value)
-  local q, self = linalg.eigenvectors(source.jacobian, { re = 0, im = hopf.omega }), setting.moved(own, job.at(hopf.value))
-  local length = 0
-  for j, scale in ipairs(job.scales) do
-    length = length + (q.re[j] ^ 2 + q.im[j] ^ 2) / scale ^ 2
-  end
-  length = math.sqrt(2 * length) -- the spread of 2 Re(q exp(i omega t))
-  local spread = math.max(math.min(FIRST_SPREAD, length * math.sqrt(FIRST_GROWTH / math.abs(hopf.l1 or 0))), LEAST_FIRST_SPREAD)
-  -- This orbit gives the mode and the mesh. One at rest would take a single step.
-  local track = setting.record(self, linalg.add(state, 1e-3 * spread / length, q.re), period, 1 << 16)
-  if track:count() ~= 1 or track:arc(1).to < period then
-    job.note("the cycle born at %s = %g could not be started", job.param, hopf.value)
-    return {}
-  end
-  local shooting = setting.cut(self, track, { from = 0, to = period }, job.scales)
-  local u, times = shooting:unknowns()
-  local direction = linalg.zeros(#u)
-  for i, time in ipairs(times) do
-    for j = 1, n do
-      local k = (i - 1) * n + j
-      direction[k] = 2 * spread / length * (q.re[j] * math.cos(hopf.omega * time) - q.im[j] * math.sin(hopf.omega * time))
-      direction[k] = state[j] == 0 and math.abs(direction[k]) < 1e-12 * spread * job.scales[j] and 0 or direction[k]
-      u[k] = state[j] + direction[k]
-    end
-  end
-  shooting:guess(u)
-  local lineage = family.lineage(job, own, 1)
-  lineage.least_spread = math.min(lineage.least_spread, spread / 4)
-  local first = hopf_point(job, hopf, linalg.eigenvalues(source.jacobian))
-  return { { family = family.new(lineage, shooting), u = u, direction = direction, one_way = true, first_step = FIRST_STEP, first = first } }
 end
 
 --- The cycles born at a Hopf point, or at the flip of a map's fixed point.
@@ -114,10 +53,10 @@ function branches.born_at(job, special)
     job.note("the cycles born at %s = %g, where several eigenvalues cross, are not followed", job.param, special.value)
     return {}
   elseif own and special.kind == "hopf" then
-    return from_hopf(job, own, special)
+    return from_hopf(Lineage.new(job, own, 1), special)
   end
   local state = table.move(special.state, 1, #job.scales, 1, {})
-  return own and family.doubled(family.lineage(job, own, 2), setting.moved(own, job.at(special.value)), state, 1) or {}
+  return own and family.doubled(Lineage.new(job, own, 2), setting.moved(own, job.at(special.value)), state, 1) or {}
 end
 
 --- What a flip would double: map steps, periods of the forcing, impulses, or turns of the steadiest variable.
@@ -139,7 +78,7 @@ local function is_slow(job)
   return not job.compiled.steps_traced and job.model.kind ~= "map"
 end
 
---- Some states spread through the box, different for each mark, and the like on each invariant axis that could hold a cycle.
+--- Some states in the box, different for each mark, and the like on each invariant axis that could hold a cycle.
 ---@param job ContinuationJob
 ---@param own Setting
 ---@param value number
@@ -165,7 +104,7 @@ end
 ---@param value number
 ---@return Start[]
 function branches.seeds(job, value)
-  local wanted = (job.driven or job.model.kind == "map" or #job.scales > 1) and family.can_afford(job)
+  local wanted = (job.driven or job.model.kind == "map" or #job.scales > 1) and Lineage.can_afford(job)
   if wanted and is_slow(job) and value ~= job.marks[#job.marks] then
     job.note("on the callback engine, cycles that no Hopf point or flip leads to are sought at one value only")
     return {}
@@ -184,7 +123,7 @@ function branches.seeds(job, value)
     end
     if is_new then
       known[#known + 1] = found.survey
-      seeds[#seeds + 1] = family.start(family.lineage(job, own, laps), value, found.shooting, found.survey)
+      seeds[#seeds + 1] = family.start(Lineage.new(job, own, laps), value, found.shooting, found.survey)
     end
   end
   return seeds
@@ -195,7 +134,8 @@ end
 ---@param given table
 ---@return Start
 function branches.through(job, given)
-  local own = setting_of(job, given._period) or errors.raise("continue cannot follow this cycle: %s", job.notes[#job.notes])
+  local own = setting_of(job, given._period)
+    or errors.raise("continue cannot follow this cycle: %s", job.notes[#job.notes])
   local self, found, reason = setting.moved(own, job.model), given._found, nil
   if given._setting and not given._setting.forcing ~= not own.forcing then
     errors.raise("continue cannot follow this cycle: whether the model is forced depends on '%s'", job.param)
@@ -205,7 +145,8 @@ function branches.through(job, given)
   if not found or found.newton.neutral then
     errors.raise("continue cannot start from this cycle: %s", reason or "it is one of a family of closed orbits")
   end
-  return family.start(family.lineage(job, own, laps_of(self, found.survey)), jobs.own_value(job), found.shooting, found.survey)
+  local lineage = Lineage.new(job, own, laps_of(self, found.survey))
+  return family.start(lineage, jobs.own_value(job), found.shooting, found.survey)
 end
 
 --- The map model that goes once round the cycle of a special point, and its fixed point.

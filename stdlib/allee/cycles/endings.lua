@@ -6,7 +6,10 @@ local format = require "allee.util.format"
 local forms = require "allee.normal.forms"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
+local polish = require "allee.cycles.polish"
 local returns = require "allee.cycles.returns"
+local setting = require "allee.cycles.setting"
+local special_points = require "allee.cycles.special"
 local states = require "allee.model.states"
 
 local endings = {}
@@ -18,20 +21,16 @@ local SECANT_ROUNDS = 4
 local SNAKE_FOLDS = 5
 local LONG, LONGEST = 3, 200 -- periods, over the least on the branch
 
---- The known special point of a kind at a value, near one of some states.
+--- The known special point of a kind at a value that passes a test.
 ---@param job ContinuationJob
 ---@param kind string
 ---@param value number
----@param points number[][]
+---@param fits fun(known: table): boolean
 ---@return table?
-function endings.known(job, kind, value, points)
+function endings.known(job, kind, value, fits)
   for _, known in ipairs(job.special) do
-    if known.kind == kind and math.abs(known.value - value) < SAME_VALUE * (job.hi - job.lo) then
-      for _, point in ipairs(points) do
-        if returns.distance(known.state, point, job.scales) < SAME_STATE then
-          return known
-        end
-      end
+    if known.kind == kind and math.abs(known.value - value) < SAME_VALUE * (job.hi - job.lo) and fits(known) then
+      return known
     end
   end
 end
@@ -97,7 +96,9 @@ function endings.shrunk(job, raw, survey)
     centre[j] = (survey.min[j] + survey.max[j]) / 2
   end
   local value = raw.u[size] - raw.tangent[size] * square / growth / 2
-  local at = endings.known(job, "hopf", value, { centre })
+  local at = endings.known(job, "hopf", value, function(known)
+    return returns.distance(known.state, centre, job.scales) < SAME_STATE
+  end)
   local special = not at and hopf_near(job, centre, value, 2 * math.pi / survey.period) or nil
   return (at or special) and { reason = "hopf", message = "shrinks to a Hopf point", at = at, special = special }
     or { reason = "point", message = "shrinks to a point" }
@@ -110,7 +111,8 @@ end
 ---@param reach number how far the parameter can yet go
 ---@return Ending?
 local function loop_ending(job, survey, value, reach)
-  local loop = find_loop(job.at(value), job.param, { state = survey.state, period = survey.period, range = { job.lo, job.hi } })
+  local near = { state = survey.state, period = survey.period, range = { job.lo, job.hi } }
+  local loop = find_loop(job.at(value), job.param, near)
   if loop and math.abs(loop.value - value) <= 10 * reach + 1e-8 * (job.hi - job.lo) then
     local special = { kind = loop.kind, value = loop.value, state = loop.state, saddles = loop.saddles }
     special.min, special.max = states.new(job.model, loop.lower), states.new(job.model, loop.upper)
@@ -132,14 +134,15 @@ function endings.slowed(job, raw, survey, lineage)
     local folds = lineage.folds or {}
     lineage.folds = lists.extend(period > (folds[#folds] or 0) and folds or {}, { period })
     if #lineage.folds >= SNAKE_FOLDS and survey.slowness < LINGERING then
-      return { reason = "period", message = "folds to and fro as its period grows, as near a homoclinic orbit to a saddle-focus" }
+      return { reason = "period", message = "folds to and fro as its period grows, as near a homoclinic orbit" }
     end
   end
   if not (raw.tangent[size - 1] > 0 and survey.slowness < LINGERING) then
     return nil
   end
   local value, reach = raw.u[size], math.abs(raw.tangent[size] / raw.tangent[size - 1]) * period
-  if reach < AT_LOOP * width and #survey.state == 2 and #survey.points == 0 and math.abs(period / (lineage.no_loop or 0) - 1) > 0.2 then
+  local planar = #survey.state == 2 and #survey.points == 0
+  if reach < AT_LOOP * width and planar and math.abs(period / (lineage.no_loop or 0) - 1) > 0.2 then
     local ending = loop_ending(job, survey, value, reach)
     if ending then
       return ending
@@ -156,6 +159,28 @@ function endings.slowed(job, raw, survey, lineage)
     local message = "has a period of %s that grows without bound, as near a homoclinic orbit"
     return { reason = "period", message = message:format(format.number(period, 4)) }
   end
+end
+
+--- The end of a doubled cycle at the flip of the single one.
+---@param job ContinuationJob
+---@param self Setting at that value of the parameter
+---@param shooting userdata evaluated there
+---@param survey Survey
+---@return Ending
+---@return Survey? single if the flip is new
+function endings.undoubled(job, self, shooting, survey)
+  local value, half = self.model._param_values[self.free], survey.period / 2
+  local ending = { reason = "flip", message = "comes back to the cycle that it doubles" }
+  ending.at = endings.known(job, "flip", value, function(known)
+    local same_period = not known.period or math.abs(known.period / half - 1) < SAME_STATE
+    return same_period and returns.distance(known.max or known.state, survey.max, job.scales) < SAME_STATE
+  end)
+  local single = not ending.at and polish.run(self, setting.recut(self, shooting, half, job.scales), job.scales)
+  if single then
+    ending.special = lists.copy(special_points.describe(self, single.survey, job.scales, "flip"), { value = value })
+    ending.special.of = job.model.kind == "map" and half == 1 and "equilibrium" or nil
+  end
+  return ending, single and single.survey or nil
 end
 
 return endings

@@ -2,6 +2,7 @@
 --- The graph suggests candidates, from the sines and floors of the time; evaluating it decides.
 local errors = require "allee.util.errors"
 local lists = require "allee.util.lists"
+local options = require "allee.util.options"
 local parameters = require "allee.model.parameters"
 local verify = require "allee.model.verify"
 
@@ -76,7 +77,8 @@ local function beats_of(model, compiled, waves)
     local tape = graph:tape({ node }, compiled.inputs)
     local value = tape(verify.general_point(model, 1))[1]
     if value == tape(verify.general_point(model, 2))[1] and value ~= 0 and math.abs(value) < math.huge then
-      beats[#beats + 1] = { node = value > 0 and node or graph:apply("NEG", node), value = math.abs(value), exact = exact }
+      node = value > 0 and node or graph:apply("NEG", node)
+      beats[#beats + 1] = { node = node, value = math.abs(value), exact = exact }
     end
   end
   for _, impulse in ipairs(compiled.impulses) do
@@ -103,12 +105,14 @@ local function repetition_test(model, compiled)
   return function(shift, span)
     local sizes, gaps = {}, {}
     for sample = 1, SAMPLES do
-      local inputs, time = verify.general_point(model, sample % 3), (span or 10 ^ (sample % 7 - 2)) * (sample * GOLDEN % 1)
+      local inputs = verify.general_point(model, sample % 3)
+      local time = (span or 10 ^ (sample % 7 - 2)) * (sample * GOLDEN % 1)
       inputs[#inputs] = model.kind == "map" and sample - 1 or time
       local before = tape(inputs)
       inputs[#inputs] = inputs[#inputs] + shift
       for k, after in ipairs(tape(inputs)) do
-        sizes[k], gaps[k] = math.max(sizes[k] or 0, math.abs(after)), math.max(gaps[k] or 0, math.abs(after - before[k]))
+        sizes[k] = math.max(sizes[k] or 0, math.abs(after))
+        gaps[k] = math.max(gaps[k] or 0, math.abs(after - before[k]))
         if sample > 3 and gaps[k] > AGREEMENT * sizes[k] then
           return false
         end
@@ -143,13 +147,14 @@ local function given_beat(model, compiled, given)
   end
   local value = index and model._param_values[index] or given
   if value <= 0 or model.kind == "map" and value % 1 ~= 0 then
-    errors.raise("the period must be %s, not %g", model.kind == "map" and "a whole number of steps" or "positive", value)
+    local rule = model.kind == "map" and "a whole number of steps" or "positive"
+    errors.raise("the period must be %s, not %g", rule, value)
   end
   return { node = index and compiled.inputs[#model._names + index] or compiled.graph:constant(given), value = value }
 end
 
 --- The check for the option `period`.
-forcing.check = require("allee.util.options").check("a positive number or a parameter's name", function(value)
+forcing.check = options.check("a positive number or a parameter's name", function(value)
   return type(value) == "string" or type(value) == "number" and value > 0 and value < math.huge
 end)
 

@@ -58,8 +58,11 @@ local function pieces_of(job, survey, value)
     inputs[#inputs] = k - 1
     local piece = pieces.at(job.compiled, inputs, {})
     local border = pieces.nearest_border(job, piece, inputs)
-    local gap = border and pieces.evaluate(job.compiled, { border.node }, inputs)[1] / pieces.span(job, border.node, inputs)
-    ids[k], least = piece.id, math.min(least, math.abs(gap or least))
+    ids[k] = piece.id
+    if border then
+      local gap = pieces.evaluate(job.compiled, { border.node }, inputs)[1]
+      least = math.min(least, math.abs(gap) / pieces.span(job, border.node, inputs))
+    end
   end
   return table.concat(ids, ","), least
 end
@@ -74,30 +77,31 @@ function grazing.is_on_border(job, survey, value)
 end
 
 --- The cycle that goes on. Its events show on an orbit just past the grazing, but it may lie on either side.
----@param job ContinuationJob
----@param setting_at fun(value: number): Setting
+---@param lineage Lineage
 ---@param shooting userdata evaluated at the grazing
 ---@param survey Survey
 ---@param raw RawPoint
 ---@return Found?
 ---@return number? its value of the parameter
-function grazing.successor(job, setting_at, shooting, survey, raw)
-  local value, is_map = raw.u[#raw.u], job.model.kind == "map"
-  local old, state = itinerary(shooting), setting_at(value).period and survey.state or open_state(shooting)
+function grazing.successor(lineage, shooting, survey, raw)
+  local job, value, is_map = raw.job, raw.u[#raw.u], raw.job.model.kind == "map"
+  local old, state = itinerary(shooting), lineage.setting.period and survey.state or open_state(shooting)
   old = is_map and pieces_of(job, survey, value) or old
   for _, share in ipairs(OFFSETS) do
+    local offset = share * (job.hi - job.lo)
+    -- A map's guess is the branch itself, carried a little way over the border.
+    local from = is_map and linalg.add(state, offset / math.abs(raw.tangent[#raw.u]), raw.tangent) or state
     for _, sides in ipairs { { 1, 1 }, { -1, -1 }, { 1, -1 }, { -1, 1 } } do
-      local offset = share * (job.hi - job.lo)
       local seen, sought = value + sides[1] * offset, value + sides[2] * offset
-      -- A map's guess is the branch itself, carried a little way over the border.
-      local from = is_map and linalg.add(state, offset / math.abs(raw.tangent[#raw.u]), table.move(raw.tangent, 1, #state, 1, {}))
-      local guess = sought > job.lo and sought < job.hi and returns.retrace(setting_at(seen), from or state, survey.period, job.scales)
+      local within = sought > job.lo and sought < job.hi
+      local guess = within and returns.retrace(lineage:at(seen), from, survey.period, job.scales)
       local u = guess and guess:unknowns()
       if u and (is_map or guess:survey(u) and itinerary(guess) ~= old) then
         u[#u] = sought
         guess:guess(u)
-        local found = polish.run(setting_at(sought), guess, job.scales)
-        if found and are_alike(survey, found.survey, job.scales) and not (is_map and pieces_of(job, found.survey, sought) == old) then
+        local found = polish.run(lineage:at(sought), guess, job.scales)
+        local is_new = found and not (is_map and pieces_of(job, found.survey, sought) == old)
+        if is_new and are_alike(survey, found.survey, job.scales) then
           return found, sought
         end
       end

@@ -30,8 +30,8 @@ local function plan_across(self, state, period)
   if track:count() > 1 or track:count() == 1 and track:arc(1).sliding or not compiled.traced then
     surface = graph:apply("SUB", compiled.variables[widest], graph:constant(least[widest] + 0.55 * ranges[widest]))
   end
-  local key = "section " .. surface
-  compiled.cache[key] = compiled.cache[key] or sections.of_surface(model, compiled, surface, -1, call.inputs(model, state))
+  local key, near = "section " .. surface, call.inputs(model, state)
+  compiled.cache[key] = compiled.cache[key] or sections.of_surface(model, compiled, surface, -1, near)
   return compiled.cache[key], ranges
 end
 

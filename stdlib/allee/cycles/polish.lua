@@ -55,7 +55,7 @@ end
 ---@param survey Survey
 ---@return integer[]
 function polish.possible_laps(self, shooting, survey)
-  local counted = self.period and math.floor(survey.period / self.period + 0.5) or shooting:arc(1).surface and shooting:count()
+  local counted = self.period and setting.laps(self, survey.period) or shooting:arc(1).surface and shooting:count()
   local laps = {}
   for parts = counted or (math.max(table.unpack(survey.turns)) + 1) // 2, 2, -1 do
     laps[#laps + 1] = (not counted or counted % parts == 0) and math.tointeger(parts) or nil
@@ -98,8 +98,7 @@ function polish.run(self, shooting, scales, wary)
   local survey, newton = solve(self, shooting, wary or false)
   for _, parts in ipairs(survey and polish.possible_laps(self, shooting, survey) or {}) do
     if polish.repeats(shooting, survey, parts, math.min(SAME_STATE * self.opts.tol, 1e-3)) then
-      local from = shooting:arc(1).from
-      local shorter = setting.cut(self, shooting, { from = from, to = from + survey.period / parts }, scales)
+      local shorter = setting.recut(self, shooting, survey.period / parts, scales)
       local once = solve(self, shorter, false)
       if once then
         shooting, survey = shorter, once
@@ -114,11 +113,11 @@ end
 ---@param self Setting
 ---@param found Found
 function polish.sharpen(self, found)
-  local survey, from = found.survey, found.shooting:arc(1).from
+  local survey = found.survey
   local tiny = lists.filter(survey.multipliers, function(value)
     return math.abs(value.re) + math.abs(value.im) < TINY and value.re ~= 0
   end)
-  local fine = tiny[1] and setting.cut(self, found.shooting, { from = from, to = from + survey.period, fine = true }, found.scales)
+  local fine = tiny[1] and setting.recut(self, found.shooting, survey.period, found.scales, { fine = true })
   local numbers = fine and fine:survey((fine:unknowns()))
   survey.multipliers = numbers and setting.read_survey(numbers, #self.charts).multipliers or survey.multipliers
 end

@@ -1,16 +1,14 @@
 --- A cycle, as its user sees it.
 local format = require "allee.util.format"
 local lists = require "allee.util.lists"
-local options = require "allee.util.options"
 local parameters = require "allee.model.parameters"
 local result = require "allee.result"
-local run = require "allee.result.run"
 local run_figure = require "allee.result.run_figure"
+local run_of = require "allee.cycles.run"
 local states = require "allee.model.states"
 
 local cycle = {}
 
-local ROWS, FEWEST_PARTS = 200, 4 -- of a run's table; and per step
 local NEUTRAL = 1e-9 -- a multiplier this near the unit circle does not attract
 local MOST_PRINTED = 8
 
@@ -36,7 +34,8 @@ end
 ---@param survey Survey
 ---@return integer
 function cycle.order(setting, survey)
-  return #survey.points > 0 and #survey.points or setting.period and math.floor(survey.period / setting.period + 0.5) or 1
+  local laps = setting.period and math.floor(survey.period / setting.period + 0.5) or 1
+  return #survey.points > 0 and #survey.points or laps
 end
 
 --- What a cycle and a point of a branch have in common.
@@ -77,123 +76,6 @@ local function kind_of(setting, found)
     or "smooth"
 end
 
---- The time along the shooting problem at which the run starts: for a forced cycle, a multiple of its period.
----@param setting Setting
----@param found Found
----@return number
-local function origin_of(setting, found)
-  local from, period = found.shooting:arc(1).from, found.survey.period
-  local laps = from / period
-  return setting.period and math.abs(laps - math.floor(laps + 0.5)) >= 1e-12 and math.ceil(laps) * period or from
-end
-
---- The rows { time, state } of a flow's cycle, from time 0 to its period. An impulse has two.
----@param found Found
----@param origin number
----@param count integer about how many
----@return table[]
-local function flow_rows(found, origin, count)
-  local shooting, survey = found.shooting, found.survey
-  local arcs, steps = shooting:count()
-  local rows, earlier, last = { { 0.0, survey.state } }, {}, shooting:arc(arcs)
-  for a = 1, arcs do
-    local arc, times, points = shooting:arc(a), shooting:points(a, math.max(count // steps, FEWEST_PARTS))
-    if arc.fired ~= 0 then
-      times[#times + 1], points[#points + 1] = arc.to, shooting:at(arc.to)
-    end
-    for k = 2, #times do
-      local time = times[k] - origin
-      table.insert(time > 0 and rows or earlier, { time > 0 and time or time + survey.period, points[k] })
-    end
-  end
-  lists.extend(rows, earlier)
-  for k = #rows, #earlier == 0 and last.fired ~= 0 and #rows - 1 or #rows, -1 do
-    rows[k][1] = #earlier == 0 and survey.period or rows[k][1]
-  end
-  rows[#rows + (rows[#rows][1] < survey.period and 1 or 0)] = { survey.period, survey.state }
-  return rows
-end
-
----@param model Model
----@param found Found
----@param origin number
----@return table[]
-local function events_of(model, found, origin)
-  local shooting, period, events, earlier = found.shooting, found.survey.period, {}, {}
-  local first = 1 -- the arc on which the run starts
-  for a = 1, shooting:count() do
-    local arc, _, points = shooting:arc(a), shooting:points(a, 1)
-    local before, after = states.new(model, points[#points] or shooting:at(arc.to)), states.new(model, shooting:at(arc.to))
-    local time, list = arc.to > origin and math.min(arc.to - origin, period) or arc.to - origin + period, arc.to > origin and events or earlier
-    local number = 0
-    first = arc.from <= origin and a or first
-    for index, rule in ipairs(model._definition.impulses) do
-      number = number + (rule.times and 0 or 1)
-      if not rule.times and arc.fired >> (number - 1) & 1 == 1 then
-        list[#list + 1] = { kind = "impulse", impulse = index, t = time, before = before, after = after }
-      end
-    end
-    for _, kind in ipairs(arc.kinds) do
-      list[#list + 1] = { kind = kind, t = time, before = after, after = after }
-    end
-  end
-  lists.extend(events, earlier)
-  -- A run that starts on a surface says so at once.
-  if shooting:arc(first).sliding then
-    local state = states.new(model, lists.copy(found.survey.state))
-    events[#events] = events[1] and (events[#events].kind ~= "slide" or events[#events].t < period) and events[#events] or nil
-    table.insert(events, 1, { kind = "slide", t = 0.0, before = state, after = state })
-  end
-  return events
-end
-
---- One period as a run. It is read off the legs, since a simulation would leave an unstable cycle.
----@param setting Setting
----@param found Found
----@return Result
-local function run_of(setting, found)
-  local model, survey, origin = setting.model, found.survey, origin_of(setting, found)
-  local is_map, from = model.kind == "map", found.shooting:arc(1).from
-  ---@param count? integer
-  ---@return number[] times
-  ---@return number[][] columns
-  local function columns(count)
-    local rows = not is_map and flow_rows(found, origin, count or ROWS)
-      or lists.map(lists.extend(lists.copy(survey.points), { survey.state }), function(point, k)
-        return { k - 1, point }
-      end)
-    local times, values = {}, lists.map(model._names, function()
-      return {}
-    end)
-    for k, row in ipairs(rows) do
-      times[k] = row[1]
-      for j, column in ipairs(values) do
-        column[k] = row[2][j]
-      end
-    end
-    return times, values
-  end
-  local events = is_map and {} or events_of(model, found, origin)
-  local engine = setting.compiled.steps_traced and "traced" or "callback"
-  return run.new {
-    model = model,
-    settings = { tol = not is_map and setting.opts.tol or nil },
-    final = states.new(model, lists.copy(survey.state)),
-    time = is_map and #survey.points or survey.period,
-    stats = { engine = engine, method = "shooting", steps = select(2, found.shooting:count()), events = #events },
-    status = "done",
-    table = columns,
-    curve = columns,
-    events = function()
-      return events
-    end,
-    sample = function(time)
-      local phase = (options.number(time, "the time") + origin - from) % survey.period
-      return states.new(model, found.shooting:at(from + phase))
-    end,
-  }
-end
-
 ---@param self table
 ---@return string
 local function text(self)
@@ -202,14 +84,15 @@ local function text(self)
   local noun = self.kind == "smooth" and neutral and "closed orbit" or KIND_WORDS[self.kind]
   local order = (self.states or self.order > 1) and (" of order %d"):format(self.order) or ""
   local rows = { { "period", format.number(self.period, 10) } }
-  local multipliers = table.move(self.multipliers, 1, MOST_PRINTED, 1, {})
-  rows[2] = largest and { "multipliers", format.value(multipliers, 8) .. (#self.multipliers > #multipliers and ", ..." or "") }
-  for k = 1, math.min(#(self.states or {}), MOST_PRINTED) do
-    rows[#rows + 1] = { k > 1 and "" or self.kind == "map" and "states" or "after impulse", format.value(self.states[k], 8) }
+  local more = #self.multipliers > MOST_PRINTED and ", ..." or ""
+  rows[2] = largest and { "multipliers", format.value(table.move(self.multipliers, 1, MOST_PRINTED, 1, {}), 8) .. more }
+  local label = self.kind == "map" and "states" or "after impulse"
+  for k = 1, math.min(#(self.states or {}), MOST_PRINTED + 1) do
+    rows[#rows + 1] = { k == 1 and label or "", k > MOST_PRINTED and "..." or format.value(self.states[k], 8) }
   end
-  rows[#rows + 1] = #(self.states or {}) > MOST_PRINTED and { "", "..." } or nil
   for j = 1, self.kind ~= "map" and math.min(#self._names, MOST_PRINTED) or 0 do
-    rows[#rows + 1] = { self._names[j], ("from %s to %s"):format(format.number(self.min[j], 8), format.number(self.max[j], 8)) }
+    local range = ("from %s to %s"):format(format.number(self.min[j], 8), format.number(self.max[j], 8))
+    rows[#rows + 1] = { self._names[j], range }
   end
   local stability = self.stable and "stable" or neutral and "neutral" or "unstable"
   return ("%s %s%s\n%s"):format(stability, noun, order, format.table(rows, { indent = "  " }))
@@ -220,7 +103,8 @@ end
 ---@param opts table
 ---@return Figure
 local function figure(self, opts)
-  if opts.phase == nil and #self._names > 1 and not (opts.x or opts.y or opts.vars or opts.stack or opts._context.axes) then
+  local chosen = opts.x or opts.y or opts.vars or opts.stack or opts._context.axes
+  if opts.phase == nil and #self._names > 1 and not chosen then
     opts.phase = true
   end
   local drawn = run_figure.figure(self.run, opts)

@@ -52,7 +52,8 @@ end
 ---@return ReturnMap
 function ReturnMap:repeated(returns)
   local legs, last = lists.copy(self.legs), self.legs[#self.legs]
-  legs[#legs] = { system = last.system, opts = lists.copy(last.opts, { returns = returns, most_steps = MOST_STEPS * returns }) }
+  local passage = { returns = returns, most_steps = MOST_STEPS * returns }
+  legs[#legs] = { system = last.system, opts = lists.copy(last.opts, passage) }
   return setmetatable(lists.copy(self, { legs = legs, carriers = {} }), ReturnMap)
 end
 
@@ -131,7 +132,8 @@ function ReturnMap:partial(inputs, wrt)
     powers[input] = (powers[input] or 0) + 1
   end
   if #wrt > kernel.max_degree or moving > kernel.max_params then
-    errors.raise("a return map has derivatives up to order %d, in at most %d parameters", kernel.max_degree, kernel.max_params)
+    local message = "a return map has derivatives up to order %d, in at most %d parameters"
+    errors.raise(message, kernel.max_degree, kernel.max_params)
   end
   local direction = {}
   ---@param place integer in `distinct`

@@ -1,5 +1,4 @@
 --- Where a recorded orbit comes back near a place that it has been: the guesses for its cycles.
-local lists = require "allee.util.lists"
 local setting = require "allee.cycles.setting"
 
 local returns = {}
@@ -169,7 +168,7 @@ end
 ---@return userdata?
 function returns.cut(self, track, found, scales)
   if self.period then
-    local laps = math.floor((found.to - found.from) / self.period + 0.5)
+    local laps = setting.laps(self, found.to - found.from)
     return returns.cut_timed(self, track:at(found.from), laps * self.period, scales)
   end
   return setting.cut(self, track, found, scales)
@@ -184,17 +183,15 @@ end
 ---@return userdata?
 function returns.retrace(self, state, period, scales)
   if self.period then
-    return returns.cut_timed(self, state, math.floor(period / self.period + 0.5) * self.period, scales)
+    return returns.cut_timed(self, state, setting.laps(self, period) * self.period, scales)
   end
-  local track, report = setting.record(self, state, period, MOST_STEPS)
+  local track, _, reached = setting.record(self, state, period, MOST_STEPS)
   local events, from = events_of(track, false, MOST_STEPS), 0
   if #events > 0 then
     from = like_events(events)[1]
-    track, report = setting.record(self, state, from + 1.25 * period, 3 * MOST_STEPS)
+    track, _, reached = setting.record(self, state, from + 1.25 * period, 3 * MOST_STEPS)
   end
-  local long_enough = lists.find({ "done", "blowup", "domain" }, report.status) and track:count() > 0
-  return long_enough and track:arc((track:count())).to >= from + period and setting.cut(self, track, { from = from, to = from + period }, scales)
-    or nil
+  return reached >= from + period and setting.cut(self, track, { from = from, to = from + period }, scales) or nil
 end
 
 return returns

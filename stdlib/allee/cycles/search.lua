@@ -23,10 +23,21 @@ local REACH = 0.15 -- the furthest that an orbit can be from a cycle that has ca
 local LINEAR = 0.1 -- the share of a cycle's attraction that nonlinear terms may have where the orbit is
 local GUESS_ORDERS, GUESSES = 32, 6
 
+local SPIRALLING = "the orbit spirals slowly inward, and has met no cycle by t = %s"
+local UNSETTLED = "the orbit has not settled on a cycle by t = %s: "
+  .. "it may be chaotic or quasi-periodic, or need a longer 'transient'"
+
 --- The state of a search along one orbit.
 ---@class Watch
 ---@field setting Setting
+---@field state number[]
+---@field elapsed number
+---@field budget number of steps left
+---@field steps integer and
+---@field span number bound the next recording
+---@field most_steps integer
 ---@field most_order integer
+---@field moving boolean whether an orbit at rest is no cycle
 ---@field least number[] of each variable so far
 ---@field greatest number[]
 ---@field sizes? number[] the largest modulus of each in the latest recording
@@ -54,25 +65,29 @@ local function take_range(watch, track)
   for j, low in ipairs(least) do
     watch.least[j], watch.greatest[j] = math.min(watch.least[j], low), math.max(watch.greatest[j], greatest[j])
     sizes[j] = math.max(-low, greatest[j])
-    local fading = watch.sizes and sizes[j] <= math.min(watch.sizes[j] / 2, still * (watch.greatest[j] - watch.least[j]))
+    local negligible = still * (watch.greatest[j] - watch.least[j])
+    local fading = watch.sizes and sizes[j] <= math.min(watch.sizes[j] / 2, negligible)
     resting = resting and (fading or sizes[j] < 1e-250 or greatest[j] - low <= still * sizes[j])
   end
   watch.sizes = sizes
   return resting
 end
 
---- Whether the orbit that gave a cycle's guess is bound to tend to it.
+--- Whether the orbit that gave a cycle's guess is bound to tend to it; or at the `last` chance, likely to.
 ---@param newton table
+---@param last boolean
 ---@return boolean
-local function has_captured(newton)
+local function has_captured(newton, last)
   if newton.neutral or newton.first < 1e-14 then
     return true
+  elseif newton.radius >= 1 then
+    return false
   end
-  local attraction = (1 - newton.radius) / newton.clearance
-  return attraction > 0 and (newton.first < 1e-9 or newton.first < REACH and newton.second <= LINEAR * attraction * newton.first)
+  local allowed = last and 0.5 or LINEAR * (1 - newton.radius) / newton.clearance
+  return newton.first < 1e-9 or newton.first < (last and NEAR or REACH) and newton.second <= allowed * newton.first
 end
 
---- Polishes the nearest returns of a recording. At the `last` chance, any stable cycle close by will do.
+--- Polishes the nearest returns of a recording.
 ---@param watch Watch
 ---@param track userdata
 ---@param last boolean
@@ -84,7 +99,7 @@ local function try_returns(watch, track, last)
     bound, previous = candidate.order > previous and bound or NEAR, candidate.order
     if candidate.distance < bound and tries < TRIES then
       local found, newton = polish.run(self, returns.cut(self, track, candidate, scales), scales, not last)
-      if found and (has_captured(newton) or last and newton.radius < 1 and newton.first < NEAR and newton.second < newton.first / 2) then
+      if found and (has_captured(newton, false) or last and has_captured(newton, true)) then
         return found
       end
       watch.spiral = tries > 0 and watch.spiral or tries == 0 and newton and newton.shrinkage < 0.8 and not self.period
@@ -98,7 +113,8 @@ end
 ---@return string
 local function rest_reason(watch, state)
   local rounded = lists.map(state, function(value, j)
-    return math.abs(value) > 1e-9 * (watch.greatest[j] - watch.least[j]) and decimal.parse(decimal.significant(value + 0.0, 7)) or 0
+    local negligible = math.abs(value) <= 1e-9 * (watch.greatest[j] - watch.least[j])
+    return negligible and 0 or decimal.parse(decimal.significant(value + 0.0, 7))
   end)
   return ("the orbit tends to the equilibrium %s"):format(format.value(states.new(watch.setting.model, rounded)))
 end
@@ -115,47 +131,53 @@ function search.end_reason(model, report, time)
   return outcome.message(model, report, time) or time >= FAR_END and "the orbit never comes back" or nil
 end
 
---- The cycle that an orbit tends to.
+--- Records the next stretch of an orbit, moves on to its end, and plans a longer one.
+---@param watch Watch
+---@return userdata? track
+---@return string? reason why the search is over
+local function record_next(watch)
+  local self, most = watch.setting, watch.most_steps
+  local from, steps = self.period and 0 or watch.elapsed, self.period and 16 * most or watch.steps
+  local track, report, time = setting.record(self, watch.state, math.min(from + watch.span, FAR_END), steps, from)
+  local reason = search.end_reason(self.model, report, watch.elapsed - from + time)
+  if take_range(watch, track) and watch.moving and (time >= FAR_END or not reason) then
+    return nil, rest_reason(watch, track:at(time))
+  elseif reason or self.period and report.status ~= "done" then
+    return nil, reason or "one period of the forcing takes too many steps"
+  end
+  local last, sampled = track:arc((track:count())), report.methods[1] and report.methods[#report.methods] ~= "taylor"
+  time = not self.period and last.surface and (last.from + last.to) / 2 or time -- rounding could undo an event
+  watch.state, watch.elapsed = track:at(time), watch.elapsed - from + time
+  watch.budget = watch.budget - math.max(report.steps * (sampled and SAMPLED_STEP_COST or 1), FIRST_STEPS)
+  watch.steps = math.min(4 * watch.steps, most)
+  watch.span = self.period and (3 * report.steps < most and 3 or 1) * watch.span or 3 * (time - from)
+  return track
+end
+
+--- The cycle that an orbit tends to. With `resting`, an equilibrium of a forced model counts as one.
 ---@param self Setting
 ---@param start number[]
----@param limits? { steps?: number, order?: integer, resting?: boolean } `resting` takes a forced equilibrium for a cycle
+---@param limits? { steps?: number, order?: integer, resting?: boolean }
 ---@return Found?
 ---@return string? reason
 ---@return number[]? state where the orbit was left, if it might yet settle
 function search.attractor(self, start, limits)
   limits = limits or {}
-  local model, period = self.model, self.period
-  local watch = { setting = self, least = lists.copy(start), greatest = lists.copy(start) }
-  watch.most_order = limits.order or search.MOST_ORDER
-  local state, elapsed, budget = start, 0, limits.steps or search.STEPS
-  local most_steps = math.max(MOST_NUMBERS // (#start + 2), 4 * watch.most_order)
-  local steps, span = FIRST_STEPS, period and 8 * period or FAR_END
-  while budget > 0 do
-    local from = period and 0 or elapsed
-    local track, report, time = setting.record(self, state, math.min(from + span, FAR_END), period and 16 * most_steps or steps, from)
-    local resting = take_range(watch, track) and model.kind ~= "map" and not (period and limits.resting)
-    local reason = search.end_reason(model, report, elapsed - from + time)
-    if resting and (time >= FAR_END or not reason) then
-      return nil, rest_reason(watch, track:at(time))
-    elseif reason or period and report.status ~= "done" then
-      return nil, reason or "one period of the forcing takes too many steps"
-    end
-    local work = report.steps * ((model.kind == "map" or lists.find(report.methods, "taylor") and #report.methods == 1) and 1 or SAMPLED_STEP_COST)
-    local last = track:arc((track:count()))
-    time = not period and last.surface and (last.from + last.to) / 2 or time -- rounding could undo an event
-    state, elapsed, budget = track:at(time), elapsed - from + time, budget - math.max(work, FIRST_STEPS)
-    local found = try_returns(watch, track, budget <= 0)
-    if found and period and model.kind ~= "map" and not limits.resting and polish.amplitude(found.survey) < 100 * self.opts.tol then
+  local watch = { setting = self, least = lists.copy(start), greatest = lists.copy(start), state = start, elapsed = 0 }
+  watch.most_order, watch.budget = limits.order or search.MOST_ORDER, limits.steps or search.STEPS
+  watch.most_steps = math.max(MOST_NUMBERS // (#start + 2), 4 * watch.most_order)
+  watch.steps, watch.span = FIRST_STEPS, self.period and 8 * self.period or FAR_END
+  watch.moving = self.model.kind ~= "map" and not (self.period and limits.resting)
+  while watch.budget > 0 do
+    local track, reason = record_next(watch)
+    local found = track and try_returns(watch, track, watch.budget <= 0)
+    if found and watch.moving and polish.amplitude(found.survey) < 100 * self.opts.tol then
       return nil, rest_reason(watch, found.survey.state)
-    elseif found then
-      return found
+    elseif found or reason then
+      return found, reason
     end
-    steps = math.min(4 * steps, most_steps)
-    span = period and (3 * report.steps < most_steps and 3 * span or span) or 3 * (time - from)
   end
-  local reason = watch.spiral and "the orbit spirals slowly inward, and has met no cycle by t = %s"
-    or "the orbit has not settled on a cycle by t = %s: it may be chaotic or quasi-periodic, or need a longer 'transient'"
-  return nil, reason:format(format.number(elapsed, 3)), state
+  return nil, (watch.spiral and SPIRALLING or UNSETTLED):format(format.number(watch.elapsed, 3)), watch.state
 end
 
 --- Scales for the orbit of a guess.
@@ -218,12 +240,13 @@ local function repeller(self, start)
       return compiled.graph:apply("NEG", node)
     end),
   })
-  local back = search.attractor(lists.copy(self, { system = compiled.cache.reversed }), start, { steps = search.STEPS / 10 })
+  local reversed = lists.copy(self, { system = compiled.cache.reversed })
+  local back = search.attractor(reversed, start, { steps = search.STEPS / 10 })
   for a = 1, back and back.shooting:count() or 0 do
     back = back and not back.shooting:arc(a).sliding and back
   end
-  local span = back and { from = 0, to = back.survey.period }
-  return back and polish.run(self, setting.cut(self, kernel.reverse(back.shooting, self.system), span, back.scales), back.scales) or nil
+  local track = back and kernel.reverse(back.shooting, self.system)
+  return track and polish.run(self, setting.recut(self, track, back.survey.period, back.scales), back.scales) or nil
 end
 
 --- The cycle, stable or not, that passes near a state.
@@ -244,7 +267,8 @@ function search.near(self, start, order)
   if found then
     return found
   end
-  return nil, #candidates == 0 and "the orbit from this guess does not come back" or "Newton's method finds no cycle from this guess"
+  local reason = candidates[1] and "Newton's method finds no cycle" or "the orbit does not come back"
+  return nil, reason .. " from this guess"
 end
 
 return search

@@ -103,7 +103,8 @@ local function solution_for(model, compiled, surface, j)
   end
   -- Solving x (1 - y) = 0 for x would give the axis, which orbits do not cross.
   local plain = is_constant(model, compiled, slope)
-  return (plain or not vanishes(model, compiled, variable, once)) and { nodes = nodes, times = AFFINE_STEPS } or nil, plain
+  local sound = plain or not vanishes(model, compiled, variable, once)
+  return sound and { nodes = nodes, times = AFFINE_STEPS } or nil, plain
 end
 
 --- The stage that puts a state on a surface, and the variable that it fixes, if it can be solved for one.
@@ -163,7 +164,8 @@ local function landing(model, compiled, jumping, j)
     end
   end
   nodes[j] = first.jump[j]
-  return is_constant(model, compiled, first.jump[j], stages) and lists.extend(stages, { { nodes = nodes, times = 1 } }) or nil
+  local fixed = is_constant(model, compiled, first.jump[j], stages)
+  return fixed and lists.extend(stages, { { nodes = nodes, times = 1 } }) or nil
 end
 
 --- From just after one impulse to just after the next.

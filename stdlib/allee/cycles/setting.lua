@@ -134,6 +134,14 @@ function setting.moved(self, model)
   return lists.copy(self, { model = model, period = period and period(verify.general_point(model, 1))[1] })
 end
 
+--- How many periods of the forcing, or steps of a map that has none, make up a time.
+---@param self Setting
+---@param time number
+---@return integer
+function setting.laps(self, time)
+  return math.floor(time / self.period + 0.5)
+end
+
 --- Records a true orbit, from time 0 unless `from` says otherwise.
 ---@param self Setting
 ---@param state number[]
@@ -157,8 +165,21 @@ end
 function setting.cut(self, track, span, scales, charts)
   local spec = lists.copy(self.opts, { params = self.model._param_values, free = self.free, scales = scales })
   spec.charts, spec.forcing, spec.fine = charts or self.charts, self.forcing, span.fine
-  spec.laps = self.forcing and math.max(math.floor((span.to - span.from) / self.period + 0.5), 1)
+  spec.laps = self.forcing and math.max(setting.laps(self, span.to - span.from), 1)
   return track:cut(span.from, span.to, spec)
+end
+
+--- A new shooting problem from the orbit of one that has been evaluated, or from the first part of it.
+---@param self Setting
+---@param shooting userdata
+---@param period number
+---@param scales number[]
+---@param mesh? { charts?: integer[], fine?: boolean }
+---@return userdata
+function setting.recut(self, shooting, period, scales, mesh)
+  local from = shooting:arc(1).from
+  local span = { from = from, to = from + period, fine = mesh and mesh.fine }
+  return setting.cut(self, shooting, span, scales, mesh and mesh.charts)
 end
 
 --- Reads the numbers of core/cycle/survey.h.

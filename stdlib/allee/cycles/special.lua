@@ -49,7 +49,21 @@ local function crossing_kind(source, scales)
   local length = 1 / linalg.norm(lists.map(square.q, function(entry, k)
     return entry / scales[k]
   end))
-  return math.abs(square.coefficient) < NEGLIGIBLE * math.abs(cube.coefficient) * length and "pitchfork" or "transcritical"
+  local symmetric = math.abs(square.coefficient) < NEGLIGIBLE * math.abs(cube.coefficient) * length
+  return symmetric and "pitchfork" or "transcritical"
+end
+
+--- Puts a cycle exactly on the invariant axes that it all but lies on.
+---@param self Setting
+---@param survey Survey
+---@param scales number[]
+local function snap_to_axes(self, survey, scales)
+  for j, chart in ipairs(self.charts) do
+    local on_axis = chart == setting.INVARIANT and math.max(-survey.min[j], survey.max[j]) < ON_AXIS * scales[j]
+    for _, state in ipairs(on_axis and lists.extend({ survey.state, survey.min, survey.max }, survey.points) or {}) do
+      state[j] = 0.0
+    end
+  end
 end
 
 --- The fields of a special point of a known kind. "crossing" is told apart into transcritical and pitchfork.
@@ -60,13 +74,8 @@ end
 ---@param critical? { re: number, im: number }
 ---@return table
 function special.describe(self, survey, scales, kind, critical)
-  for j, chart in ipairs(self.charts) do
-    if chart == setting.INVARIANT and (kind == "crossing" or kind == "pitchfork") and math.max(-survey.min[j], survey.max[j]) < ON_AXIS * scales[j] then
-      survey.state[j], survey.min[j], survey.max[j] = 0.0, 0.0, 0.0
-      for _, point in ipairs(survey.points) do
-        point[j] = 0.0
-      end
-    end
+  if kind == "crossing" or kind == "pitchfork" then
+    snap_to_axes(self, survey, scales)
   end
   local fields, source, map = cycle.fields(self, survey), nil, nil
   if kind ~= "grazing" then

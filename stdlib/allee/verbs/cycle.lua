@@ -55,7 +55,8 @@ local function find(self, start, opts)
   local found, why_not = search.attractor(self, state, { order = math.max(opts.order or 0, search.MOST_ORDER) })
   local order = found and cycle.order(self, found.survey)
   if found and opts.order and opts.order % order ~= 0 then
-    return nil, ("the orbit tends to a cycle of order %d; for an unstable one of order %d, set transient = 0"):format(order, opts.order)
+    local message = "the orbit tends to a cycle of order %d; for an unstable one of order %d, set transient = 0"
+    return nil, message:format(order, opts.order)
   end
   return found, why_not
 end

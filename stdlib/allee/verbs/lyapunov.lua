@@ -8,6 +8,7 @@ local object = require "allee.model.object"
 local options = require "allee.util.options"
 local result = require "allee.result"
 local search = require "allee.cycles.search"
+local sections = require "allee.cycles.sections"
 local states = require "allee.model.states"
 local stepping = require "allee.model.stepping"
 
@@ -104,7 +105,8 @@ function Model:lyapunov(start, time, opts)
   opts = options.read(opts, "lyapunov", OPTIONS)
   start = states.read_start(self, start)
   local is_map = self.kind == "map"
-  time = (is_map and options.whole(1) or options.positive)(time == nil and self._definition.time or time, "the time for lyapunov")
+  local check = is_map and options.whole(1) or options.positive
+  time = check(time == nil and self._definition.time or time, "the time for lyapunov")
   opts.transient, opts.count = opts.transient or time / 10, opts.count or #start
   opts.transient = is_map and math.ceil(opts.transient) or opts.transient
   if opts.count > #start then
@@ -112,14 +114,11 @@ function Model:lyapunov(start, time, opts)
   elseif opts.count * #start > math.max(MOST_ENTRIES, #start) then
     errors.raise("lyapunov finds at most %d exponents of this model: set 'count'", math.max(MOST_ENTRIES // #start, 1))
   end
-  local compiled, ranges = compile(self, { engine = opts.engine, state = start }), states.ranges(self)
+  local compiled = compile(self, { engine = opts.engine, state = start })
   stepping.check(self, compiled, opts)
-  local scales = lists.map(start, function(_, j)
-    return ranges[j] and ranges[j][2] - ranges[j][1] or 1
-  end)
   -- Axes can hide the fastest growth for a while, but spare a short run the time that others take to turn.
   opts.oblique = opts.transient > 0 or opts.count < #start
-  local spectrum <close> = kernel.spectrum(compiled.system, start, self._param_values, scales, opts)
+  local spectrum <close> = kernel.spectrum(compiled.system, start, self._param_values, sections.widths(self), opts)
   local history = follow(self, spectrum, time, opts)
   table.sort(history, function(a, b)
     return a[#a] > b[#b]
@@ -131,5 +130,6 @@ function Model:lyapunov(start, time, opts)
       errors.raise "the orbit has no Lyapunov exponents: it meets a point where the model has no derivative"
     end
   end
-  return new_spectrum(fields, { model = self, settings = { tol = not is_map and opts.tol or nil, transient = opts.transient } })
+  local settings = { tol = not is_map and opts.tol or nil, transient = opts.transient }
+  return new_spectrum(fields, { model = self, settings = settings })
 end

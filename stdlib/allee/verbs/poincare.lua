@@ -64,13 +64,16 @@ local function plan_for(model, compiled, section, opts)
     return sections.of_time(model, compiled), opts.order * (period or 1)
   elseif period then
     return sections.of_time(model, compiled, node), opts.order
+  elseif not section and #jumps > 0 and opts.direction then
+    errors.raise "'direction' in poincare goes with a 'section'"
   elseif not section and #jumps > 0 then
-    return opts.direction and errors.raise "'direction' in poincare goes with a 'section'" or sections.of_impulses(model, compiled), opts.order
+    return sections.of_impulses(model, compiled), opts.order
   elseif not section and not compiled.switch then
-    local name = model._layout[1].name
-    errors.raise("poincare needs a section for this model, as in m:poincare { section = function(%s) return %s - 1 end }", name, model._names[1])
+    local example = ("function(%s) return %s - 1 end"):format(model._layout[1].name, model._names[1])
+    errors.raise("poincare needs a section for this model, as in m:poincare { section = %s }", example)
   end
-  return sections.of_surface(model, compiled, section or compiled.switch, DIRECTIONS[opts.direction or "rising"]), opts.order
+  local direction = DIRECTIONS[opts.direction or "rising"]
+  return sections.of_surface(model, compiled, section or compiled.switch, direction), opts.order
 end
 
 --- Makes the return map of a model, as a map model with the same parameters and exact derivatives.

@@ -1,0 +1,84 @@
+--- What lasts along one branch of cycles, while its mesh and its itinerary change.
+local lists = require "allee.util.lists"
+local setting = require "allee.cycles.setting"
+
+---@class Lineage
+---@field job ContinuationJob
+---@field setting Setting
+---@field laps integer map steps, impulses, periods of the forcing or turns: what a flip doubles
+---@field least_spread number
+---@field work number
+---@field birth? number the parameter at the flip that it starts from
+---@field least_period? number so far
+---@field folds? number[] the periods at the latest folds, while those rise
+---@field no_loop? number the period at which a loop was last sought in vain
+local Lineage = {}
+Lineage.__index = Lineage
+
+local LEAST_SPREAD = 5e-4
+local DEEP = 0.02 -- a variable whose least is below this share of its greatest is followed by its logarithm
+local JOB_WORK, BRANCH_WORK = 2e5, 4e5 -- about in steps of a planar orbit, at the points that are kept
+
+---@type table<ContinuationJob, number>
+local spent = setmetatable({}, { __mode = "k" })
+
+--- A new branch.
+---@param job ContinuationJob
+---@param own Setting
+---@param laps integer
+---@return Lineage
+function Lineage.new(job, own, laps)
+  return setmetatable({ job = job, setting = own, laps = laps, work = 0, least_spread = LEAST_SPREAD }, Lineage)
+end
+
+--- Whether a job may still look for cycles beyond those born at its equilibria. If not, it says so.
+---@param job ContinuationJob
+---@return boolean
+function Lineage.can_afford(job)
+  if (spent[job] or 0) > JOB_WORK then
+    job.note "there are too many cycles to follow them all: narrow the range, or lower 'doublings'"
+    return false
+  end
+  return true
+end
+
+--- Counts the work of one point, and tells whether the branch may go on.
+---@param steps integer of its orbit
+---@param unknowns integer
+---@return boolean
+function Lineage:spend(steps, unknowns)
+  local work = steps * math.sqrt(#self.job.scales / 2) + unknowns ^ 2 / 100
+  spent[self.job], self.work = (spent[self.job] or 0) + work, self.work + work
+  return self.work <= BRANCH_WORK
+end
+
+--- The setting at a value of the parameter.
+---@param value number
+---@return Setting
+function Lineage:at(value)
+  return setting.moved(self.setting, self.job.at(value))
+end
+
+--- The chart that suits each variable. One that is in use is kept a little longer.
+---@param survey Survey
+---@param present? integer[]
+---@return integer[]
+function Lineage:charts_for(survey, present)
+  return lists.map(self.setting.charts, function(chart, j)
+    local deep = present and present[j] == setting.LOGARITHM and 10 * DEEP or DEEP
+    local least, greatest = survey.min[j], survey.max[j]
+    local suits = least > 0 and least < deep * greatest and greatest > DEEP ^ 2 / deep * self.job.scales[j]
+    return chart == setting.INVARIANT and suits and self.job.model.kind ~= "map" and setting.LOGARITHM or chart
+  end)
+end
+
+--- Whether each variable must not become negative, as 1 or 0.
+---@return integer[]
+function Lineage:populations()
+  local job = self.job
+  return lists.map(self.setting.charts, function(chart, j)
+    return (job.model.positive or job.lower and job.lower[j] == 0 and chart == setting.INVARIANT) and 1 or 0
+  end)
+end
+
+return Lineage
