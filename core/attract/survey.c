@@ -22,8 +22,7 @@ enum {
   ROUNDS_OF_NEUTRAL_REST = 12,
   STILLNESS_BONUS = 2, /* for a round with no change beyond rounding */
   FEWEST_SAMPLES = 8,
-  SAMPLES_OF_CHAOS = 400,
-  SAMPLES_OF_TORUS = 2000
+  SAMPLES_OF_CHAOS = 400
 };
 
 /* What a round shows of one variable. */
@@ -63,13 +62,12 @@ static void follow_trend(Trend *trend, double start, const Span *span, double no
   trend->size = span->size;
 }
 
-/* The largest change over a lag among the latest samples, in the units of `weights`. It gives up
+/* The largest change over a lag among the samples, in the units of `weights`. It gives up
  * once that is over `enough`. */
 static double change_over(const Samples *samples, size_t lag, const double *weights,
                           double enough) {
-  size_t recent = lag > FEWEST_SAMPLES ? lag : FEWEST_SAMPLES;
   double largest = 0;
-  for (size_t j = samples->count; j-- > lag && j + recent >= samples->count && largest <= enough;)
+  for (size_t j = samples->count; j-- > lag && largest <= enough;)
     for (size_t i = 1; i <= samples->dimension; i++) {
       double change =
           fabs(sample_at(samples, j)[i] - sample_at(samples, j - lag)[i]) * weights[i - 1];
@@ -148,7 +146,7 @@ static bool has_come_to_rest(const Survey *survey) {
 }
 
 static Verdict judge_samples(Survey *survey, const Round *round, const Summary *all,
-                             const double *weights) {
+                             const double *weights, const SurveyLimits *limits) {
   const Samples *samples = &round->samples;
   Verdict verdict = {.exponent = round->exponent};
   if (samples->count < FEWEST_SAMPLES || !all->swinging)
@@ -159,7 +157,8 @@ static Verdict judge_samples(Survey *survey, const Round *round, const Summary *
   double mismatch, growth = round->exponent * round->length;
   size_t lag = least_lag(samples, weights, &mismatch);
   bool persistent = mismatch > LEAST_MISMATCH && mismatch > survey->mismatch / 2;
-  bool lasting = persistent && all->steady && !round->spare && round->taken >= SAMPLES_OF_TORUS;
+  survey->wandering = counted(survey->wandering, persistent && all->steady);
+  bool lasting = survey->wandering >= ROUNDS_TO_TRUST && round->taken >= limits->torus_samples;
   survey->mismatch = mismatch;
   verdict.gap = span / (double)(samples->count - 1);
   if (lag > 0) {
@@ -193,7 +192,7 @@ void survey_round(Survey *survey, const Round *round, const SurveyLimits *limits
     survey->verdict = (Verdict){.motion = MOTION_REST, .exponent = round->exponent};
   else
     *(round->spare ? &survey->pending : &survey->verdict) =
-        judge_samples(survey, round, &all, weights);
+        judge_samples(survey, round, &all, weights, limits);
   free(weights);
 }
 

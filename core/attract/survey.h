@@ -17,8 +17,9 @@ typedef struct {
 } Verdict;
 
 typedef struct {
-  double noise;   /* the relative error of a state */
-  double nothing; /* a falling variable has died out at this share of its peak */
+  double noise;         /* the relative error of a state */
+  double nothing;       /* a falling variable has died out at this share of its peak */
+  size_t torus_samples; /* a round must have this many to tell a torus from a slow approach */
 } SurveyLimits;
 
 /* What is remembered of one variable. */
@@ -33,8 +34,8 @@ typedef struct {
   Verdict verdict;
   Verdict pending; /* from a spare round, until a main one confirms that it has no samples */
   bool quiet;      /* the last main round had none */
-  int resting, contracting, stretching, calming; /* rounds in a row */
-  double unrest, mismatch, exponent;             /* in the last round */
+  int resting, contracting, stretching, wandering, calming; /* rounds in a row */
+  double unrest, mismatch, exponent;                        /* in the last round */
   double withstood; /* the exponent, summed over the time for which it has been at rest */
   Trend *trends;
 } Survey;

@@ -243,12 +243,13 @@ static int verdict(lua_State *L) {
   return 1;
 }
 
-/* surveys(cohort, noise, nothing) -> surveys */
+/* surveys(cohort, noise, nothing, torus_samples) -> surveys */
 static int new_surveys(lua_State *L) {
   static const luaL_Reg METHODS[] = {{"round", survey_all}, {"verdict", verdict}, {NULL, NULL}};
   static const BindClass CLASS = {SURVEYS, release_surveys, METHODS};
   Cohort *cohort = bind_check(L, 1, COHORT);
-  SurveyLimits limits = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
+  SurveyLimits limits = {luaL_checknumber(L, 2), luaL_checknumber(L, 3),
+                         (size_t)luaL_checkinteger(L, 4)};
   void **handle = bind_new(L, &CLASS);
   bind_anchor(L, 1);
   Surveys *surveys = *handle = memory_new(1, sizeof *surveys);

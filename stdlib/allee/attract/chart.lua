@@ -19,7 +19,7 @@ local chart = {}
 --- By minus their number in a cohort.
 chart.OTHERS = { "undecided", "escaped", "stopped" }
 
-local OTHER_COLORS = { undecided = "white", escaped = "#BBBBBB", stopped = "#777777" }
+local OTHER_COLORS = { undecided = "#EDEDED", escaped = "#B4B4B4", stopped = "#777777" }
 local HUES = { "blue", "orange", "green", "purple", "red", "yellow", "sky" }
 local MOST_IN_LEGEND = 12
 local MOST_CELLS, MOST_NUMBERS = 1 << 24, 1 << 26

@@ -55,7 +55,7 @@ local function fly_round(search, survey, round)
   if round < FIRST_SURVEYED_ROUND then
     pilots:absorb(catalog.setting:play(pilots, round, search.limit, { scalar = true }))
   else
-    decided = survey:play(round, search.limit, true)
+    decided = survey:play(round, round, search.limit, true)
   end
   pilots:catch(catalog:traps(round))
   for _, member in ipairs(decided) do

@@ -52,9 +52,10 @@ local function survey_part(setting, rows, found, limit, show)
   local cohort, round = setting:enlist(rows), 0
   local survey, total = new_survey(setting, cohort), cohort:open()
   while cohort:open() > 0 and setting:has_round(round + 1, limit) do
-    round = round + 1
+    local first = round + 1
+    round = setting:leap(round, limit)
     show(1 - cohort:open() / total)
-    for _, member in ipairs(survey:play(round, limit)) do
+    for _, member in ipairs(survey:play(first, round, limit)) do
       cohort:label(member, number_of(found, setting, survey:verdict(member)))
     end
   end

@@ -1,4 +1,6 @@
 --- Attractors as they are drawn.
+local lists = require "allee.util.lists"
+
 local outline = {}
 
 ---@class Outline
@@ -31,11 +33,25 @@ function outline.of(set, across, up)
   return self
 end
 
---- The layer that draws an attractor.
+--- The dotted lines across the gaps of an outline.
+---@param self Outline
+---@return table
+local function jumps_of(self)
+  local xs, ys = {}, {}
+  for k, x in ipairs(self.x) do
+    if x ~= x then
+      lists.extend(xs, { self.x[k - 1], self.x[k + 1], x })
+      lists.extend(ys, { self.y[k - 1], self.y[k + 1], x })
+    end
+  end
+  return { kind = "line", x = xs, y = ys, color = "black", style = "dotted", width = 0.7 }
+end
+
+--- The layers that draw an attractor.
 ---@param self Outline
 ---@param attractor Attractor
----@return table
-function outline.layer(self, attractor)
+---@return table[]
+function outline.layers(self, attractor)
   local layer = { kind = "markers", x = self.x, y = self.y, color = "black" }
   if self.joined then
     layer.kind, layer.width = "line", attractor.kind == "cycle" and 1 or 0.15
@@ -45,7 +61,8 @@ function outline.layer(self, attractor)
     layer.shape = attractor.kind == "pseudo-equilibrium" and "triangle" or "circle"
     layer.fill, layer.size = attractor.one_sided and "half" or "filled", #self.x > 1 and 0.7 or 1.1
   end
-  return layer
+  local jumps = attractor.kind == "cycle" and jumps_of(self)
+  return { layer, jumps and jumps.x[1] and jumps or nil }
 end
 
 return outline

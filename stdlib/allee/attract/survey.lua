@@ -18,6 +18,10 @@ local Survey = {}
 Survey.__index = Survey
 
 local SAMPLES_HELD, MOST_SPARES = 128, 4
+local TORUS_STEPS, TORUS_SAMPLES = 15000, 1500
+
+--- A population that is accurate relative to its size has died out at this share of its peak.
+local NOTHING = 1e-12
 
 --- Where to sample an orbit, and where else if that gives nothing.
 ---@param setting Setting
@@ -40,22 +44,24 @@ local function samplers(setting)
   return table.remove(turns, 1), turns
 end
 
---- Plays a round, and returns the members whose motion it has made clear.
----@param round integer
+--- Plays some rounds as one, and returns the members whose motion that has made clear.
+---@param first integer
+---@param round integer the last
 ---@param limit? number
 ---@param scalar? boolean
 ---@return integer[]
-function Survey:play(round, limit, scalar)
+function Survey:play(first, round, limit, scalar)
   local setting = self.setting
   local spare = self.quiet and #self.spares > 0 and self.spares[round // 2 % #self.spares + 1]
   local job = { sample = spare or self.main, keep = SAMPLES_HELD, exponent = true, scalar = scalar }
+  job.from = setting:time(first - 1)
   local records = setting:play(self.cohort, round, limit, job)
   local measured = records
   if records:counts().domain then -- perhaps only the tangent failed, as it does where a square root is zero
     job.exponent = false
     records = setting:play(self.cohort, round, limit, job)
   end
-  local decided, quiet = self.kernel:round(records, measured, setting:time(round - 1), spare)
+  local decided, quiet = self.kernel:round(records, measured, job.from, spare)
   self.quiet = quiet and not spare
   self.cohort:absorb(records)
   return decided
@@ -77,7 +83,8 @@ end
 ---@return Survey
 return function(setting, cohort)
   local relative = setting.model.positive or setting.model.kind == "map"
-  local kernel = attract.surveys(cohort, setting.noise, relative and 1e-12 or 3 * setting.noise)
+  local torus_samples = setting.model.kind == "map" and TORUS_STEPS or TORUS_SAMPLES
+  local kernel = attract.surveys(cohort, setting.noise, relative and NOTHING or 3 * setting.noise, torus_samples)
   local main, spares = samplers(setting)
   return setmetatable({ setting = setting, cohort = cohort, kernel = kernel, main = main, spares = spares }, Survey)
 end

@@ -54,7 +54,9 @@ local function figure(self, opts)
   end)
   local drawn = chart.figure(self, words, { tint = TINT, colors = opts.colors })
   for label, attractor in ipairs(self.attractors) do
-    table.insert(drawn.layers, lists.copy(outline.layer(self._outlines[label], attractor), { fit = false }))
+    for _, layer in ipairs(outline.layers(self._outlines[label], attractor)) do
+      table.insert(drawn.layers, lists.copy(layer, { fit = false }))
+    end
   end
   return drawn
 end

@@ -39,12 +39,14 @@ end
 ---@return Figure
 local function figure(self)
   local names = state.names(self.attractor.state)
-  local layers = { lists.copy(outline.layer(self._outline, self.attractor), { label = describe.kind(self.attractor) }) }
+  local layers = outline.layers(self._outline, self.attractor)
+  layers[1].label = describe.kind(self.attractor)
   if self.edge then
     local xs, ys = { self.from[1], self.edge[1] }, { self.from[2] or 0, self.edge[2] or 0 }
-    layers[2] = { kind = "line", x = xs, y = ys, color = "red", arrow = true, label = "least shock" }
-    layers[3] = { kind = "markers", x = { xs[2] }, y = { ys[2] }, color = "red", shape = "cross" }
-    layers[3].label = "edge of the basin"
+    lists.extend(layers, {
+      { kind = "line", x = xs, y = ys, color = "red", arrow = true, label = "least shock" },
+      { kind = "markers", x = { xs[2] }, y = { ys[2] }, color = "red", shape = "cross", label = "edge of the basin" },
+    })
   end
   return { x = { label = names[1] }, y = { label = names[2], hidden = not names[2] }, layers = layers }
 end
