@@ -3,10 +3,12 @@
 #include "core/base/interrupt.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* Rounds end at times in the ratio 3/2, so this admits an approach as slow as t^(-1/3.8). */
 static const double CLOSING_RATIO = 0.9;
+
+/* Near the least double a variable can stick, because its changes round to nothing. */
+static const double UNDERFLOWED = 1e-300;
 
 Cohort *cohort_new(double *rows, size_t count, size_t dimension, size_t width) {
   Cohort *cohort = memory_new(1, sizeof *cohort);
@@ -55,7 +57,9 @@ void cohort_absorb(Cohort *cohort, const double *records, size_t record_width) {
   for (size_t k = 0; k < cohort->open_count; k++) {
     const double *record = records + k * record_width;
     size_t member = cohort->open[k];
-    memcpy(cohort_row(cohort, member), record + CELL_STATE, cohort->dimension * sizeof *record);
+    for (size_t i = 0; i < cohort->dimension; i++)
+      cohort_row(cohort, member)[i] =
+          fabs(record[CELL_STATE + i]) < UNDERFLOWED ? 0 : record[CELL_STATE + i];
     cohort->members[member].label = label_for(batch_status(record));
   }
 }

@@ -8,7 +8,8 @@ local new_survey = require "allee.attract.survey"
 
 local fates = { UNDECIDED = -1, ESCAPED = -2, STOPPED = -3 }
 
-local PILOTS, ROUNDS_BETWEEN_PILOTS, FIRST_SURVEYED_ROUND = 4, 4, 10
+local PILOTS, ROUNDS_BETWEEN_PILOTS, FIRST_SURVEYED_ROUND, NEWTON_STARTS = 4, 4, 10, 16
+local GOLDEN = (math.sqrt(5) - 1) / 2
 
 --- The search ends when pilots have led nowhere this often in a row. One that used up all its
 --- steps counts as several.
@@ -34,7 +35,7 @@ local function choose_pilots(search)
   search.flights = search.flights + 1
   for k = 1, count do
     local first, size = (k - 1) * open // count, k * open // count - (k - 1) * open // count
-    local share = (search.flights * PILOTS + k) * (math.sqrt(5) - 1) / 2 % 1
+    local share = (search.flights * PILOTS + k) * GOLDEN % 1
     members[k] = search.crowd:open(first + math.floor(share * size) + 1)
   end
   return members
@@ -127,6 +128,9 @@ function fates.find(catalog, rows, limit, bar)
   local search = { catalog = catalog, crowd = crowd, starts = rows, limit = limit }
   search.round, search.failures, search.flights, search.needed, search.shown = 0, 0, 0, 0, 0
   local next_flight = catalog.usual_rounds or 0
+  for k = 1, catalog.usual_rounds and 0 or math.min(crowd:open(), NEWTON_STARTS) do
+    catalog:seek_equilibrium((crowd:state(crowd:open(math.floor(k * GOLDEN % 1 * crowd:open()) + 1))))
+  end
   while crowd:open() > 0 and setting:has_round(search.round + 1, limit) do
     local hopeless = search.failures >= MOST_FAILURES
     if hopeless and search.round >= search.needed then

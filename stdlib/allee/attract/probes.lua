@@ -227,6 +227,10 @@ local CLOUD_PROBES, CALLBACK_CLOUD_PROBES, CHECKS, CHAOS_OFFSET, TORUS_OFFSET = 
 --- A probe this many blurs away has only found a part of the set that its shape lacks.
 local GAP = 10
 
+--- An orbit may pass through such a set on its way elsewhere, so none is caught before this share
+--- of the set's duration.
+local CLOUD_PATIENCE = 0.02
+
 --- Follows probes that start at an offset from a set, for some multiples of its duration.
 ---@param setting Setting
 ---@param set LimitSet
@@ -283,7 +287,11 @@ end
 function probes.cloud(setting, set)
   local distances = visit(setting, set, set.kind == "torus" and TORUS_OFFSET * set.blur or CHAOS_OFFSET, 1)
   table.sort(distances)
-  return distances[#distances // 2 + 1] <= set.blur and { reach = set.blur, rounds = 2 } or nil
+  local patience = 1
+  while setting:time(patience) - setting:time(0) < CLOUD_PATIENCE * set.duration do
+    patience = patience + 1
+  end
+  return distances[#distances // 2 + 1] <= set.blur and { reach = set.blur, rounds = 3, patience = patience } or nil
 end
 
 return probes
