@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/expr/evaluator.h"
+#include "core/linear/dense.h"
 #include "core/linear/eigen.h"
 
 #include <complex.h>
@@ -16,6 +17,9 @@ static const double SCALE_GROWTH = 8;
  * guard. */
 static const double SPECTRUM_NOISE = 10, GUARD_NOISE = 100;
 
+/* How near to 0 a limit is taken, and what is then as good as 0. */
+static const double NUDGE = 1e-300, VANISHED = 1e-15;
+
 typedef struct {
   Problem problem;
   SteadySpec spec;
@@ -23,6 +27,29 @@ typedef struct {
   double *inputs, *scales; /* the latest */
   Complex *values;
 } Steady;
+
+/* Evaluates with each unknown that is 0 just above it; no two by the same amount. */
+static const double *evaluate_beside_zero(Steady *self, const double *u, double nudge) {
+  for (size_t i = 0; i + 1 < self->spec.size; i++) {
+    double factor = 1 + (double)i * (nudge == NUDGE ? M_PI : M_E);
+    self->inputs[self->spec.unknowns[i]] = u[i] == 0 ? nudge * factor : u[i];
+  }
+  return evaluate(&self->evaluator, self->inputs);
+}
+
+/* The derivative of x (1 - x^0.7) comes out as 0 times infinity at x = 0, but it has a limit there.
+ * Replaces the Jacobian by its limit, if it has one. */
+static bool take_limit(Steady *self, const double *u, double *jacobian) {
+  size_t n = self->spec.size, count = (n - 1) * n;
+  memcpy(jacobian, evaluate_beside_zero(self, u, sqrt(NUDGE)) + n - 1, count * sizeof *jacobian);
+  const double *nearer = evaluate_beside_zero(self, u, NUDGE) + n - 1;
+  for (size_t k = 0; k < count; k++) {
+    if (!(fabs(jacobian[k] - nearer[k]) <= self->spec.tolerance * fabs(nearer[k]) + VANISHED))
+      return false;
+    jacobian[k] = fabs(nearer[k]) < VANISHED ? 0 : nearer[k];
+  }
+  return true;
+}
 
 static bool evaluate_steady(Problem *problem, const double *u, double *residual, double *jacobian) {
   Steady *self = (Steady *)problem;
@@ -32,7 +59,8 @@ static bool evaluate_steady(Problem *problem, const double *u, double *residual,
   const double *out = evaluate(&self->evaluator, self->inputs);
   memcpy(residual, out, (n - 1) * sizeof *out);
   memcpy(jacobian, out + n - 1, (n - 1) * n * sizeof *out);
-  return true;
+  return dense_is_finite(jacobian, (n - 1) * n) ||
+         (dense_is_finite(residual, n - 1) && take_limit(self, u, jacobian));
 }
 
 /* How fast the parameter's range can move the state: a size for eigenvalues that are all zero. */
@@ -75,7 +103,8 @@ static void scale_steady(Problem *problem, const double *u, double *scales) {
   const SteadySpec *spec = &self->spec;
   for (size_t i = 0; i + 1 < problem->size; i++) {
     double outside = fmax(0, fmax(spec->lower[i] - u[i], u[i] - spec->upper[i]));
-    scales[i] = self->scales[i] = spec->scales[i] + SCALE_GROWTH * outside;
+    scales[i] = self->scales[i] =
+        fmin(spec->scales[i] + SCALE_GROWTH * outside, spec->floors[i] + SCALE_GROWTH * fabs(u[i]));
   }
 }
 

@@ -22,6 +22,7 @@ typedef struct {
   double accuracy; /* of the matrix, relative to its largest eigenvalue */
   /* The scale of each unknown. But for the last, it grows with the distance outside an interval. */
   const double *scales, *lower, *upper;
+  const double *floors; /* near 0 it shrinks with the unknown, down to this */
 } SteadySpec;
 
 /* Keeps the pointers in `spec`. */

@@ -99,6 +99,8 @@ const Waypoint *tracer_waypoints(const Tracer *t, size_t *count) {
 
 const Corrector *tracer_corrector(const Tracer *t) { return &t->corrector; }
 
+const Sample *tracer_here(const Tracer *t) { return t->here; }
+
 size_t tracer_limit(const Tracer *t) { return t->limit; }
 
 bool tracer_in_doubt(const Tracer *t) { return t->in_doubt; }

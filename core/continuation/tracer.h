@@ -44,6 +44,9 @@ TracerStatus tracer_step(Tracer *tracer);
 /* The points that the latest call found, in order; they last until the next. */
 const Waypoint *tracer_waypoints(const Tracer *tracer, size_t *count);
 
+/* Where the next step would start. */
+const Sample *tracer_here(const Tracer *tracer);
+
 /* Its problem, span and sizes. */
 const Corrector *tracer_corrector(const Tracer *tracer);
 

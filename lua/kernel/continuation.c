@@ -110,6 +110,13 @@ static int advance(lua_State *L) {
   return leave(L, tracer, graph, status);
 }
 
+/* tracer:tangent() -> that of the point that the latest step reached */
+static int tangent(lua_State *L) {
+  const Tracer *tracer = bind_check(L, 1, TRACER);
+  bind_push_numbers(L, tracer_here(tracer)->tangent, tracer_corrector(tracer)->size);
+  return 1;
+}
+
 /* Reads the list in a field of the table at `index`; the numbers stay on the stack. */
 static double *numbers_field(lua_State *L, int index, const char *name, size_t *count) {
   lua_getfield(L, index, name);
@@ -120,7 +127,8 @@ static double *numbers_field(lua_State *L, int index, const char *name, size_t *
 /* tracer(problem, { lo, hi, marks, first_step, max_step, max_steps }, graph) -> tracer
  * The faults of the graph, if one is given, are raised. */
 static int new_tracer(lua_State *L) {
-  static const luaL_Reg METHODS[] = {{"start", start}, {"advance", advance}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {
+      {"start", start}, {"advance", advance}, {"tangent", tangent}, {NULL, NULL}};
   static const BindClass CLASS = {TRACER, release_tracer, METHODS};
   lua_settop(L, 3);
   TracerOptions options = {
@@ -171,7 +179,7 @@ static int linearize(lua_State *L) {
 static void release_steady(void *problem) { steady_free(problem); }
 
 /* steady(tape, { inputs, unknowns, dimension, guard_count, limit_count, is_map, tolerance,
- *                accuracy, scales, lower, upper }) -> problem */
+ *                accuracy, scales, lower, upper, floors }) -> problem */
 static int new_steady(lua_State *L) {
   static const BindClass CLASS = {"allee.steady", release_steady, NULL};
   SteadySpec spec = {.tape = ((Evaluator *)bind_check(L, 1, "allee.tape"))->tape,
@@ -181,16 +189,17 @@ static int new_steady(lua_State *L) {
                      .is_map = bind_boolean_field(L, 2, "is_map"),
                      .tolerance = bind_number_field(L, 2, "tolerance", 0),
                      .accuracy = bind_number_field(L, 2, "accuracy", 0)};
-  size_t input_count, counts[3];
+  size_t input_count, counts[4];
   spec.inputs = numbers_field(L, 2, "inputs", &input_count);
   spec.scales = numbers_field(L, 2, "scales", &counts[0]);
   spec.lower = numbers_field(L, 2, "lower", &counts[1]);
   spec.upper = numbers_field(L, 2, "upper", &counts[2]);
+  spec.floors = numbers_field(L, 2, "floors", &counts[3]);
   const double *places = numbers_field(L, 2, "unknowns", &spec.size);
   size_t *unknowns = bind_scratch(L, spec.size, sizeof *unknowns), n = spec.size;
   bool fits =
       n >= 2 && input_count == spec.tape->input_count && counts[0] == n && spec.dimension < n &&
-      counts[1] == n - 1 && counts[2] == n - 1 &&
+      counts[1] == n - 1 && counts[2] == n - 1 && counts[3] == n - 1 &&
       spec.tape->output_count == n * n - 1 + spec.dimension * spec.dimension + spec.guard_count;
   for (size_t i = 0; fits && i < n; i++) {
     fits = places[i] >= 1 && places[i] <= (double)input_count;

@@ -107,6 +107,51 @@ test.case("a parameter may span decades, or be an entry of a list", function()
   test.relative(m:curve(found[1], "k[1]", { 0.5, 2 }).points[1].params.k, { 0.5, 1e-3 }, 1e-9)
 end)
 
+test.case("a threshold may be far below the carrying capacity", function()
+  local function model(loss)
+    return allee.ode {
+      vars = { "x" },
+      params = { h = 0 },
+      box = { x = { 0, 2e6 } },
+      positive = true,
+      rhs = function(x, p)
+        return x * (x / 10 - 1) * (1 - x / 1e6) - loss(x, p.h)
+      end,
+    }
+  end
+  local stocked = model(function(_, h)
+    return h
+  end)
+  local folds = {}
+  for i, sign in ipairs { -1, 1 } do
+    local x = (1e6 + 10 + sign * math.sqrt((1e6 + 10) ^ 2 - 3e7)) / 3
+    folds[i] = { "fold", x * (x / 10 - 1) * (1 - x / 1e6) }
+  end
+  support.special(support.diagram(stocked, "h", { -5, 5 }).special, { folds[1] })
+  support.special(stocked:continue({ 1e6 }, "h", { -5, 2e10 }).special, folds, 1e-3)
+  local hunted = model(function(n, h)
+    return h * n
+  end)
+  local diagram = support.diagram(hunted, "h", { -2, 3e4 })
+  support.special(diagram.special, { { "transcritical", -1 }, { "fold", (1e6 - 10) ^ 2 / 4e7 } }, 1e-8)
+  test.equal(#diagram.branches, 2)
+end)
+
+test.case("the theta-logistic model keeps its trivial branch", function()
+  local m = allee.ode {
+    vars = { "x" },
+    params = { h = 0.1 },
+    box = { x = { 0, 2 } },
+    positive = true,
+    rhs = function(x, p)
+      return x * (1 - x ^ 0.7) - p.h * x
+    end,
+  }
+  local diagram = support.diagram(m, "h", { 0, 2 })
+  support.special(diagram.special, { { "transcritical", 1 } })
+  test.equal(#diagram.branches, 2)
+end)
+
 test.case("a branch goes round the corners of min and max", function()
   local m = allee.ode {
     vars = { "x" },

@@ -79,7 +79,8 @@ function borders.describe(job, own, border, inputs)
     local shift = linalg.solve(jacobian, pieces.evaluate(job.compiled, other.field, inputs))
     special.coefficient = shift and linalg.dot(slopes(job, { border.node }, inputs)[1], shift)
   end
-  if special.coefficient and special.coefficient ~= 0 then
+  special.coefficient = special.coefficient ~= 0 and special.coefficient or nil
+  if special.coefficient then
     special.scenario = special.coefficient < 0 and "persistence" or "nonsmooth fold"
   end
   return special

@@ -122,10 +122,12 @@ function equations.problem(job, piece, inputs, deflation)
   local compiled, n = job.compiled, #job.scales
   local graph, weight = compiled.graph, Algebra.spare_inputs(compiled, 1)[1]
   local symbols = lists.extend(lists.copy(compiled.inputs), { weight })
-  local spec = { unknowns = {}, scales = {}, lower = {}, upper = {}, dimension = n, is_map = job.model.kind == "map" }
+  local spec = { unknowns = {}, scales = {}, lower = {}, upper = {}, floors = {} }
+  spec.dimension, spec.is_map = n, job.model.kind == "map"
   for i = 1, piece.slide and n + 1 or n do
     local scale, centre = job.scales[i] or 2, job.centres[i] or 0
     spec.unknowns[i], spec.scales[i] = i <= n and i or #symbols, scale * math.sqrt(math.max(1, n / 4))
+    spec.floors[i] = job.floors[i] or math.huge
     spec.lower[i], spec.upper[i] = centre - scale / 2, centre + scale / 2
   end
   table.insert(spec.unknowns, n + job.index)

@@ -21,6 +21,7 @@ local jobs = {}
 ---@field marks number[] values at which branches are sought, and told apart
 ---@field stops number[] those and any others at which a branch must have a point
 ---@field scales number[] a typical size of each variable
+---@field floors table<integer, number> the smaller scale near 0 of a variable that spans decades
 ---@field centres number[] and a typical value
 ---@field lower? number[] the box
 ---@field upper? number[]
@@ -51,6 +52,9 @@ local WIDE_RATIO = 100
 
 --- A variable's scale is its range in the box, or so many times its largest value if that is less.
 local HEADROOM = 10
+
+--- A scale is lowered only to less than the first share of itself, and never below the second.
+local SMALL, LEAST_FLOOR = 0.01, 1e-7
 
 --- A special point this near to 0 or to an end, as a share of the range, is there.
 local ROUNDING = 1e-12
@@ -182,7 +186,7 @@ function jobs.measure(job, ranges, known)
     end
     largest = math.max(largest, sizes[i])
   end
-  job.scales, job.centres = {}, {}
+  job.scales, job.centres, job.floors = {}, {}, {}
   for i, size in ipairs(sizes) do
     local width = ranges[i] and ranges[i][2] - ranges[i][1]
     if not width or size > HEADROOM * math.max(-ranges[i][1], ranges[i][2]) then
@@ -193,6 +197,23 @@ function jobs.measure(job, ranges, known)
       job.scales[i], job.centres[i] = width, ranges[i][1] + width / 2
     end
   end
+end
+
+--- Lowers the scale near 0 of each variable that is small in a state, as at an Allee threshold far below
+--- the carrying capacity.
+---@param job ContinuationJob
+---@param state number[]
+---@return boolean changed
+function jobs.refine(job, state)
+  local changed = false
+  for i, scale in ipairs(job.scales) do
+    local floor = math.max(HEADROOM * math.abs(state[i]), LEAST_FLOOR * scale)
+    if math.abs(state[i]) > ROUNDING * scale and floor < SMALL * (job.floors[i] or scale) then
+      job.floors[i], changed = floor, true
+    end
+  end
+  job.families = not changed and job.families or nil
+  return changed
 end
 
 return jobs

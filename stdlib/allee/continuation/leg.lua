@@ -17,7 +17,7 @@ local kernel = require "allee_kernel.continuation"
 --- A point as the kernel finds it. An event has the fields from `tests` on.
 ---@class RawPoint
 ---@field u number[]
----@field tangent? number[] at the start, at events, and wherever the family has a `watch`
+---@field tangent? number[] at both ends, at events, and wherever the family has a `watch`
 ---@field record any
 ---@field family Family
 ---@field job ContinuationJob
@@ -103,6 +103,9 @@ return function(job, start, visit)
       end
     end
     if status ~= "going" then
+      if last and not last.tangent then
+        last.tangent = tracer:tangent()
+      end
       local ending = last and status ~= "range" and family.ending and family.ending(last, status, limit)
       return ending or { reason = status, message = MESSAGES[status] }, in_doubt
     end

@@ -106,6 +106,11 @@ end
 function seeds.follow(explorer, found)
   local job, noted = explorer.job, false
   for _, seed in ipairs(found) do
+    if is_generic(job, seed.value) then
+      jobs.refine(job, seed.state)
+    end
+  end
+  for _, seed in ipairs(found) do
     local start = start_at(job, seed)
     if start and not explorer:follow(start) and is_generic(job, seed.value) and not noted then
       job.note("the equilibrium %s is left out, because the model is singular there", tostring(seed.state))

@@ -5,6 +5,7 @@ local equations = require "allee.continuation.equations"
 local format = require "allee.util.format"
 local forms = require "allee.normal.forms"
 local identity = require "allee.continuation.identity"
+local jobs = require "allee.continuation.job"
 local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 local pieces = require "allee.continuation.pieces"
@@ -20,6 +21,12 @@ local ON_GUARD = 1e-9
 
 --- An eigenvalue is clearly on one side if it is this share of the largest away from being critical.
 local CLEAR_SHARE = 1e-7
+
+--- Within this share it is critical, and so not stable.
+local NEUTRAL_SHARE = 1e-14
+
+--- Keys tell values apart by their ratio, down to this share of their scale.
+local KEY_FLOOR = 1e-4
 
 ---@class Steady
 ---@field job ContinuationJob
@@ -82,11 +89,13 @@ end
 ---@param values Complex[]
 ---@return boolean
 local function is_stable(self, raw, values)
-  local deflation, neutral = self.deflation, self.is_map and 1 or 0
-  local slack = deflation and 1e-9 or -1e-13
+  local deflation, size = self.deflation, self.is_map and 1 or 0
   for _, z in ipairs(values) do
-    local growth = neutral == 1 and math.sqrt(z.re ^ 2 + z.im ^ 2) - 1 or z.re
-    if growth >= slack * math.abs(z.im) and not (deflation and math.abs(growth) < slack) then
+    size = math.max(size, math.abs(z.re) + math.abs(z.im))
+  end
+  for _, z in ipairs(values) do
+    local growth = self.is_map and math.sqrt(z.re ^ 2 + z.im ^ 2) - 1 or z.re
+    if growth > (deflation and ON_GUARD or -NEUTRAL_SHARE) * size or size == 0 and not deflation then
       return false
     end
   end
@@ -123,7 +132,7 @@ local function guards_at(self, raw)
     end
   end
   for i, scale in ipairs(self.job.scales) do
-    local least = (found.negative and ON_GUARD or 10 * equations.TOLERANCE) * scale
+    local least = (found.negative and ON_GUARD or 10 * equations.TOLERANCE) * (self.job.floors[i] or scale)
     raw.u[i] = math.abs(raw.u[i]) > least and raw.u[i] or 0.0
   end
   return found
@@ -168,7 +177,10 @@ local function smooth_event(self, raw, met, inputs)
   end
   local source = forms.of_model(job.model, job.compiled, inputs, self.piece.field)
   if not linalg.eigenvalues(source.jacobian) then
-    return nil
+    local value = job.rounded(raw.u[#raw.u])
+    local inside = value > job.lo and value < job.hi
+    local singular = met.negative and { kind = "degenerate", reason = "the model has no derivatives here" }
+    return raw.branch and inside and (singular or { kind = "transcritical" }) or nil
   elseif self.deflation and (met.leading or raw.branch) then
     return classify.crossing_of_multiple_root(job, source, self.deflation.order)
   elseif met.negative and not raw.branch and is_invariant(job, source, met.negative[1].variable) then
@@ -276,6 +288,9 @@ local function ending_of(self, raw, status, limit)
     local guard = self.guards[#self.guards - self.limit_count + limit]
     local resume = guard.what == "border" and start_beyond(self, raw, guards_at(self, raw).border or { guard })
     return resume and { resume = resume } or steady.ending_at(self.job, guard)
+  elseif status == "stalled" and jobs.refine(self.job, raw.u) then
+    local start = steady.start(self.job, self.piece, self.job.inputs(raw.u, raw.u[#raw.u]), self.deflation)
+    return { resume = lists.copy(start, { direction = raw.tangent, first_step = 1e-6 }) }
   end
 end
 
@@ -297,7 +312,8 @@ local function new_family(job, piece, inputs, deflation)
   end
   function family.key(raw)
     return lists.map(job.scales, function(scale, i)
-      return (raw.u[i] - job.centres[i]) / scale
+      local x = raw.u[i]
+      return (x - job.centres[i]) / scale + x / (math.abs(x) + KEY_FLOOR * scale)
     end)
   end
   local methods = { special = special_of, children = children_of, ending = ending_of, unstable = count_unstable }

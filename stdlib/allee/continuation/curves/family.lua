@@ -196,8 +196,11 @@ end
 ---@return table fields
 local function place(self, raw, fields)
   local job, n = self.job, #self.job.scales
-  fields.value, fields.state = raw.u[#raw.u], states.new(job.model, table.move(raw.u, 1, n, 1, {}))
-  fields.params = parameters.nest(job.model._definition.params, raw.record.inputs, n)
+  local inputs, first = lists.copy(raw.record.inputs), job.first
+  fields.value, fields.state = job.rounded(raw.u[#raw.u]), states.new(job.model, table.move(raw.u, 1, n, 1, {}))
+  inputs[n + job.index] = fields.value
+  inputs[first.place] = math.abs(inputs[first.place]) > equations.TOLERANCE * first.scale and inputs[first.place] or 0.0
+  fields.params = parameters.nest(job.model._definition.params, inputs, n)
   fields[raw.family.of == "cycle" and "multipliers" or "eigenvalues"] = raw.record.eigenvalues
   return fields
 end
