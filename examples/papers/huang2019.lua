@@ -323,7 +323,7 @@ paper:check("Ex. 4, Sec. 7", "from (1.3, 2.5), extinction is faster as β goes f
   note = "The effect saturates: the step from 1.8 to 4.2 gains 1.5%, and the final rate does not depend on β.",
 })
 
-paper:check("Ex. 4", "the second species is not affected by β", {
+paper:check("Ex. 4", ("the second species is not affected by β (%s engine)"):format(runs[1].stats.engine), {
   printed = { unaffected = true },
   computed = { unaffected = math.abs(runs[1](1).y - runs[3](1).y) < 1e-10, ["y(1)"] = runs[2](1).y },
   reference = { ["y(1)"] = 1.283248428957 },

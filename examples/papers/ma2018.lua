@@ -219,11 +219,12 @@ local function jumps(orbit)
   return before, after
 end
 
-local function starts_with_order(m, order)
-  local opts = { start = { x = x0(m.params) }, transient = 3000, time = 200, measure = "period", tol = 1e-9 }
+local function starts_with_order(m, orbit)
+  local transient = 400 - 18 * orbit.period / log(math.abs(orbit.multipliers[1].re))
+  local opts = { start = { x = x0(m.params) }, transient = transient, time = 6 * orbit.period, measure = "period" }
   local orders, count = m:sweep({ { "y", 0.005, 0.2, 40 } }, opts), 0
   for i = 1, 40 do
-    count = count + (orders:get(i) == order and 1 or 0)
+    count = count + (orders:get(i) == orbit.order and 1 or 0)
   end
   return count
 end
@@ -255,7 +256,7 @@ for i, row in ipairs(ORBITS) do
       multiplier = orbit.multipliers[1],
       ["y at arrival"] = before,
       ["y at landing"] = after,
-      ["starts that agree"] = starts_with_order(m, row.order),
+      ["starts that agree"] = starts_with_order(m, orbit),
     },
     reference = {
       order = row.order,
@@ -283,7 +284,7 @@ for _, row in ipairs {
 } do
   local run = systems[row[1]]:simulate(START, 50, precise)
   local events = run.events
-  paper:check(row[1], "the orbit from (0.6, 0.01) up to t = 50", {
+  paper:check(row[1], ("the orbit from (0.6, 0.01) to t = 50, on the %s engine"):format(run.stats.engine), {
     computed = { impulses = #events, first = events[1].t, last = events[#events].t, state = run.final },
     reference = { impulses = row[2], first = row[3], last = row[4], state = row[5] },
   })

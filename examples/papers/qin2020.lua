@@ -345,7 +345,8 @@ for _, row in ipairs {
   for i, event in ipairs(run.events) do
     crossings[i] = { event.t, event.after.y }
   end
-  paper:check("Orbit", ("in %s from (%g, %g) to t = %g"):format(m == S2 and "S2" or "S3", start[1], start[2], time), {
+  local words = "in %s from (%g, %g) to t = %g, on the %s engine"
+  paper:check("Orbit", words:format(m == S2 and "S2" or "S3", start[1], start[2], time, run.stats.engine), {
     computed = { ["crossings (t, y)"] = crossings, state = run.final },
     reference = { ["crossings (t, y)"] = row[4], state = row[5] },
   })

@@ -313,10 +313,17 @@ paper:check("Abstract", "a strong Allee effect drives the prey to extinction; tr
   note = "At these parameters it is the predator that is lost, while the prey persists chaotically.",
 })
 
-local escape = map:with({ m = 0.5 }):simulate({ 0.9, 1 }, 9)
-paper:check("Escape", "at m = 0.5 the orbit of (0.9, 1), which is above y = a (1 - x)(m + x)/x, leaves the quadrant", {
+local escape = map:with({ m = 0.5 }):simulate({ 0.9, 1 }, 9, { engine = "native" })
+paper:check("Escape", ("at m = 0.5, (0.9, 1) leaves the quadrant (%s engine)"):format(escape.stats.engine), {
   computed = { ["x after 1 step"] = escape(1).x, ["x after 9 steps"] = escape.final.x },
   reference = { ["x after 1 step"] = "< 0", ["x after 9 steps"] = "< -1e113" },
+  note = "Every point with y > a (1 - x)(m + x)/x maps to x < 0.",
+})
+
+local mild = map:with { m = 0.3 }
+paper:check("Two fates", "at m = 0.3 the start matters: E2 is stable, yet some orbits lose the predator", {
+  computed = { mild:simulate({ 0.5, 0.5 }, 5000).final.y, mild:simulate({ 0.001, 0.001 }, 5000).final.y },
+  reference = { 1.6, 0 },
 })
 
 local function predators_lost(value)
@@ -518,6 +525,20 @@ paper:check("In m", "at a = 4 and b = 0.3", {
 paper:check("In a", "at b = 0.25 and m = 0.1", {
   computed = special("neimark-sacker", map:with { a = 2, b = 0.25, m = 0.1 }, E2, "a", { 1.5, 3 }),
   reference = { value = 2.5, state = { 0.25, 1.225 }, theta = 0.9733899101495, coefficient = -0.2906225781452 },
+})
+
+paper:theorem("Closed form", "E2 has one where a (1 - 2 b - m) = 1, with cos θ = 1 + k/2, if -4 < k < 0", {
+  sample = { a = { 2, 6 }, b = { 0.1, 0.45 } },
+  samples = 15,
+  given = function(p)
+    return p.a * (1 - 2 * p.b) > 1 and -4 < k(p) and k(p) < 0
+  end,
+  printed = function(p)
+    return { value = 1 - 2 * p.b - 1 / p.a, theta = math.acos(1 + k(p) / 2) }
+  end,
+  computed = function(p)
+    return special("neimark-sacker", map:with(p), E2, "m", { 0, 1 })
+  end,
 })
 
 paper:erratum("(6)", "In g2 the coefficient of x y should be 1/b, not 1/(b - 1).")

@@ -329,6 +329,13 @@ paper:check("Ex. 2, Fig. 2", "at k = 0.49, E3 is unstable and a stable cycle sur
   reference = { E3 = { state = { 1, 0.504489942384 }, eigenvalues = "0.00279992823181 ± 2.36874343939i" }, basins = 2 },
 })
 
+local run = P2:simulate({ 1.1, 0.5 }, 200, precise)
+local lap = P2:simulate(cycle_at(0.49).state, 2.74031409166, precise)
+paper:check("Fig. 2", ("the cycle closes after one period, on the %s engine"):format(lap.stats.engine), {
+  computed = lap.final,
+  reference = lap(0),
+})
+
 local with_cycle = {}
 for _, k in ipairs { 0, 0.1, 0.2, 0.49, 0.5, 1 } do
   with_cycle[#with_cycle + 1] = cycle_at(k) and k or nil
@@ -384,6 +391,7 @@ paper:check("Fig. 4", "at k = 1, E3 is stable, and E0 and E3 each have a basin",
   },
 })
 
+paper:figure("Orbit", "Not in the paper: at k = 0.49 the orbit from (1.1, 0.5) grows slowly to the cycle.", run)
 paper:figure("Fig. 3", "k = 0: orbits spiral out of E3 and go to E0.", fearless:portrait())
 
 paper:section("What the paper leaves out", "P2, with k and then A free.")

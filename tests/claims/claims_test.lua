@@ -127,6 +127,8 @@ test.case("bad input is named", function()
     ["with a colon"] = { paper.check, "1", "", {} },
     ["check needs values"] = { paper.check, paper, "1", "" },
     ["hold itself"] = { paper.check, paper, "1", "", { printed = loop, computed = loop } },
+    ["name the field"] = { verdict, { printed = 1, computed = { value = 1 } } },
+    ['cannot read "0,5"'] = { verdict, { printed = "0,5", computed = 0.5 } },
     ["needs 'sample'"] = { paper.theorem, paper, "1", "", {} },
     ["must be positive"] = { square_exceeds, { sample = { x = { 0, 1, log = true } } } },
     ["(at x = "] = { square_exceeds, { computed = math.sqrt } },
@@ -169,9 +171,10 @@ test.case("the page keeps text as text, has its figures and data beside it, and 
   test.contains(test.read(folder .. "/one/claims.csv"), "'=Eq. 1,<script>,false,FALSE,,,<i>,<u>,\n")
 end)
 
-test.case("checked claims come back from JSON", function()
+test.case("checked claims come back from JSON, and have a picture", function()
   local paper = manuscript()
   local back = allee.read(paper:save(test.scratch() .. "/claims.json"))
   test.equal(tostring(back), tostring(paper))
+  test.contains(test.allee({ "-e", "p = allee.claims() p:check('1', '', { computed = 1 }) p:plot()" }).stdout, "extra")
   test.equal({ back.ok, back[1].verdict }, { false, "false" })
 end)

@@ -50,6 +50,12 @@ local function has_parts(value)
   return names_in(value)[1] ~= nil or type(value) == "table" and names_in(value[1])[1] ~= nil
 end
 
+---@param values Values
+---@return boolean
+local function any_has_parts(values)
+  return has_parts(values.printed) or has_parts(values.corrected) or has_parts(values.reference)
+end
+
 --- A value as plain data, which later changes to the original cannot reach.
 ---@param value any
 ---@param depth integer
@@ -117,6 +123,21 @@ local function keys_of(values)
   return lists.extend(keys, lists.keys(names))
 end
 
+--- Raises an error if a single value is set against a whole table: no verdict on that would mean anything.
+---@param name string
+---@param values Values
+local function check_shapes(name, values)
+  local computed = values.computed
+  local is_table = type(computed) == "table" and not format.is_complex(computed)
+  for _, role in ipairs(WANTED) do
+    local kind = type(values[role])
+    if kind ~= "nil" and kind ~= "table" and (any_has_parts(values) or is_table and kind ~= "string") then
+      local words = "'%s'%s is a single value, but is compared with a table: name the field, as in { value = 0.5 }"
+      errors.raise(words, role, name == "" and "" or " of " .. name)
+    end
+  end
+end
+
 --- Calls `add` on each quantity, under a name such as "E1 eigenvalues".
 ---@param name string
 ---@param values Values
@@ -124,7 +145,8 @@ end
 ---@param add fun(name: string, values: Values)
 local function walk(name, values, depth, add)
   check_depth(depth)
-  if not (has_parts(values.printed) or has_parts(values.corrected) or has_parts(values.reference)) then
+  check_shapes(name, values)
+  if not any_has_parts(values) then
     return add(name, values)
   end
   local prefix, keys = name == "" and "" or name .. " ", keys_of(values)

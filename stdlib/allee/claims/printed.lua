@@ -1,5 +1,6 @@
 --- Values as a paper prints them: rounded decimals, complex pairs and inequalities.
 local decimal = require "allee_kernel.decimal"
+local errors = require "allee.util.errors"
 local format = require "allee.util.format"
 local lists = require "allee.util.lists"
 
@@ -133,7 +134,7 @@ end
 ---@param tol number
 ---@return Agreement
 local function match_text(text, got, tol)
-  if type(got) == "string" then
+  if type(got) == "string" or got == nil then
     return got == text and "holds" or "false"
   end
   text = text:gsub(utf8.charpattern, SPELLINGS):gsub(" ", "")
@@ -143,6 +144,8 @@ local function match_text(text, got, tol)
     return match_relation(RELATIONS[sign], read_decimal(bound).value, got, tol)
   elseif re and read_decimal(im) and (re == "" or read_decimal(re)) then
     return match_pair(read_decimal(re) or { value = 0 }, read_decimal(im), got, tol)
+  elseif not read_decimal(text) and text:find "%d" then
+    errors.raise('cannot read "%s" as a value: write it like "3.30", "7/75", "< 0" or "-0.1 ± 2.4i"', text)
   end
   return read_decimal(text) and match_complex(read_decimal(text), { value = 0 }, got, tol) or "false"
 end

@@ -12,8 +12,8 @@ local html = {}
 local Markup = { __name = "markup" }
 
 local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;", ["'"] = "&#39;" }
-local VOID = { br = true, img = true, meta = true }
-local INLINE = { a = true, b = true, code = true, img = true, span = true, td = true, th = true }
+local VOID = { br = true, meta = true }
+local INLINE = { a = true, b = true, code = true, span = true, td = true, th = true }
 
 --- Text as it must be written in an element or an attribute.
 ---@param text string
@@ -67,9 +67,14 @@ function html.each(name, items)
   end)
 end
 
-local DIGITS = {}
-for position, digit in ("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"):gmatch "()(.)" do
-  DIGITS[position - 1] = digit:byte()
+local DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
+
+--- The two digits of base 64 for each value of twelve bits.
+local PAIRS = {}
+for high, first in DIGITS:gmatch "()(.)" do
+  for low, second in DIGITS:gmatch "()(.)" do
+    PAIRS[64 * (high - 1) + low - 1] = first .. second
+  end
 end
 
 --- An address that holds a file's bytes, in base 64 (RFC 2397 and 4648).
@@ -77,12 +82,13 @@ end
 ---@param bytes string
 ---@return string
 function html.data_address(media_type, bytes)
-  local padding = -#bytes % 3
-  local encoded = (bytes .. ("\0"):rep(padding)):gsub("...", function(triple)
-    local bits = string.unpack(">I3", triple)
-    return string.char(DIGITS[bits >> 18], DIGITS[bits >> 12 & 63], DIGITS[bits >> 6 & 63], DIGITS[bits & 63])
-  end)
-  return ("data:%s;base64,%s%s"):format(media_type, encoded:sub(1, #encoded - padding), ("="):rep(padding))
+  local padded, parts = bytes .. "\0\0\0\0\0", {}
+  for at = 1, #bytes, 6 do
+    local bits = string.unpack(">I6", padded, at)
+    parts[at // 6 + 1] = PAIRS[bits >> 36] .. PAIRS[bits >> 24 & 4095] .. PAIRS[bits >> 12 & 4095] .. PAIRS[bits & 4095]
+  end
+  local encoded = table.concat(parts):sub(1, (4 * #bytes + 2) // 3)
+  return ("data:%s;base64,%s%s"):format(media_type, encoded, ("="):rep(-#encoded % 4))
 end
 
 return html

@@ -12,6 +12,7 @@ local page = {}
 local tag = html.tag
 
 local POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+local IMAGE = '<img src="%s" alt="%s">'
 local PARAMETER_DIGITS = 15
 
 ---@alias Tone "good"|"warn"|"bad"|"plain"
@@ -89,8 +90,8 @@ end
 ---@param reason string?
 ---@return Markup
 function page.figure(caption, svg, reason)
-  local words = html.render(caption):gsub("<.->", ""):gsub("&.-;", " ")
-  local picture = svg and tag("img", { src = html.data_address("image/svg+xml", svg), alt = words })
+  local words = html.render(caption):gsub("<.->", "")
+  local picture = svg and html.raw(IMAGE:format(html.data_address("image/svg+xml", svg), words))
   return tag("figure", { picture or page.note("Not drawn: " .. reason .. ".", "warn"), tag("figcaption", { caption }) })
 end
 
