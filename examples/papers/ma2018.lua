@@ -220,7 +220,7 @@ local function jumps(orbit)
 end
 
 local function starts_with_order(m, orbit)
-  local transient = 400 - 18 * orbit.period / log(math.abs(orbit.multipliers[1].re))
+  local transient = orbit.period * (250 - 15 / log(math.abs(orbit.multipliers[1].re))) -- chaos, then convergence
   local opts = { start = { x = x0(m.params) }, transient = transient, time = 6 * orbit.period, measure = "period" }
   local orders, count = m:sweep({ { "y", 0.005, 0.2, 40 } }, opts), 0
   for i = 1, 40 do
