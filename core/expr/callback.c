@@ -21,7 +21,8 @@ static const Stencil STENCILS[] = {
     {{0, -1, -2, -3}, {11.0 / 6, -3, 1.5, -1.0 / 3}, 0.125},
 };
 
-/* Steps are relative to the argument, but not to one so small that it is likely passing zero. */
+/* Steps are relative to the argument, but not to one so far below its usual size that it is likely
+ * passing zero. */
 static const double SMALLEST_SCALE = 1e-2;
 
 static bool partial(const Call *call, size_t order, double *args, double *out);
@@ -30,7 +31,9 @@ static bool apply_stencil(const Call *call, size_t order, const Stencil *stencil
                           double *out) {
   size_t results = call->callback->results;
   double *arg = &args[call->wrt[order - 1]], centre = *arg;
-  double step = pow(DBL_EPSILON, 1.0 / (4 + call->order)) * fmax(fabs(centre), SMALLEST_SCALE);
+  const double *scales = call->callback->scales;
+  double smallest = SMALLEST_SCALE * (scales ? scales[call->wrt[order - 1]] : 1);
+  double step = pow(DBL_EPSILON, 1.0 / (4 + call->order)) * fmax(fabs(centre), smallest);
   step = ldexp(stencil->shrink, ilogb(step));
   double *values = memory_new(2 * results, sizeof *values), *first = values + results;
   bool ok = true;

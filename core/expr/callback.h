@@ -18,6 +18,8 @@ typedef struct {
                         double *out);
   void (*release)(void *context); /* optional; called when the graph is freed */
   void *context;
+  const double
+      *scales; /* optional: the usual size of each argument, for differences; 1 by default */
 } Callback;
 
 /* A callback, or its mixed partial derivative in the inputs `wrt`, which are in rising order. */

@@ -68,9 +68,10 @@ extern const char *const BIND_EVENT_NAMES[];
 /* Adds the Lua function at `function` to the graph at `graph` as a callback. It takes a list of
  * `arity` numbers and returns a list of `results`. If `exact`, it is also called with a second
  * list, of inputs (from 1), and must then return the derivative in those.
- * At `shortcut` is nil, or a function to try first that takes and returns the numbers unlisted. */
-void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity,
-                       size_t results, bool exact, Node *nodes);
+ * At `shortcut` is nil, or a function to try first that takes and returns the numbers unlisted.
+ * `scales` is NULL, or as in a Callback. */
+void bind_add_callback(lua_State *L, int graph, int function, int shortcut, const double *scales,
+                       size_t arity, size_t results, bool exact, Node *nodes);
 
 /* Call after any job: raises Ctrl-C, a callback's error or a full graph. `graph` may be NULL. */
 void bind_raise_faults(lua_State *L, Graph *graph);

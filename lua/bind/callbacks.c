@@ -11,6 +11,7 @@ static const char PENDING_ERROR[] = "allee.callback_error";
 typedef struct {
   lua_State *main;
   size_t arity, results;
+  double scales[];
 } LuaCallback;
 
 typedef struct {
@@ -93,15 +94,17 @@ static void push_callbacks(lua_State *L) {
   lua_setfield(L, LUA_REGISTRYINDEX, PENDING_ERROR);
 }
 
-void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size_t arity,
-                       size_t results, bool exact, Node *nodes) {
+void bind_add_callback(lua_State *L, int graph, int function, int shortcut, const double *scales,
+                       size_t arity, size_t results, bool exact, Node *nodes) {
   int top = lua_gettop(L);
   graph = lua_absindex(L, graph);
   function = lua_absindex(L, function);
   shortcut = lua_absindex(L, shortcut);
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
-  LuaCallback *callback = lua_newuserdatauv(L, sizeof *callback, 2);
+  LuaCallback *callback = lua_newuserdatauv(L, sizeof *callback + arity * sizeof *scales, 2);
   *callback = (LuaCallback){lua_tothread(L, -2), arity, results};
+  for (size_t i = 0; i < arity; i++)
+    callback->scales[i] = scales ? scales[i] : 1;
   bind_anchor(L, function);
   lua_pushvalue(L, shortcut);
   lua_setiuservalue(L, -2, 2);
@@ -112,7 +115,8 @@ void bind_add_callback(lua_State *L, int graph, int function, int shortcut, size
   lua_pushvalue(L, top + 2);
   lua_rawsetp(L, -2, callback);
   lua_settop(L, top);
-  Callback spec = {arity, results, evaluate_plainly, exact ? differentiate : NULL, NULL, callback};
+  Callback spec = {arity, results,  evaluate_plainly, exact ? differentiate : NULL,
+                   NULL,  callback, callback->scales};
   graph_add_callback(bind_graph(L, graph), &spec, nodes);
 }
 

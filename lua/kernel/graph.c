@@ -81,15 +81,17 @@ static int is_full(lua_State *L) {
   return 1;
 }
 
-/* graph:callback(function, arity, results, exact, shortcut) -> nodes; see bind_add_callback */
+/* graph:callback(function, arity, results, exact, shortcut, scales) -> nodes; see bind_add_callback
+ */
 static int callback(lua_State *L) {
   Graph *graph = bind_graph(L, 1);
   luaL_checktype(L, 2, LUA_TFUNCTION);
   size_t arity = (size_t)luaL_checkinteger(L, 3), results = (size_t)luaL_checkinteger(L, 4);
   bool exact = lua_toboolean(L, 5);
-  lua_settop(L, 6);
+  lua_settop(L, 7);
+  const double *scales = lua_isnil(L, 7) ? NULL : bind_numbers(L, 7, arity);
   Node *nodes = bind_scratch(L, results, sizeof *nodes);
-  bind_add_callback(L, 1, 2, 6, arity, results, exact, nodes);
+  bind_add_callback(L, 1, 2, 6, scales, arity, results, exact, nodes);
   return push_nodes(L, graph, nodes, results);
 }
 

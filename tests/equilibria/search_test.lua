@@ -161,6 +161,15 @@ test.case("the units of populations and of time do not matter", function()
   end
 end)
 
+test.case("nor do they for a callback, which is differenced in steps to suit its box", function()
+  local found = sampled({ { 0, 3e-6 } }, function(x)
+    x = x * 1e6
+    return 1e-6 * x * (x / (x + 0.25) - x)
+  end)
+  test.equal(column(found, "type"), { "saddle-node", "stable node" })
+  test.near(found[2].eigenvalues[1].re, -0.5625, 1e-9)
+end)
+
 test.case("with no box the search is wide, unless the field is periodic", function()
   local function lorenz(x, y, z)
     return 10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z

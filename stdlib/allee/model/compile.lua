@@ -9,6 +9,7 @@ local errors = require "allee.util.errors"
 local flow = require "allee_kernel.flow"
 local graphs = require "allee_kernel.graph"
 local lists = require "allee.util.lists"
+local parameters = require "allee.model.parameters"
 local trace = require "allee.model.trace"
 local verify = require "allee.model.verify"
 
@@ -158,6 +159,21 @@ local function attempt_pinning(model, job)
   return try(all)
 end
 
+--- How small each input usually is, going by the box and the declared parameters. A
+--- callback is differenced in steps to suit.
+---@param definition Definition
+---@return number[]
+local function usual_sizes(definition)
+  local sizes = lists.map(definition.space.names, function(_, i)
+    local range = definition.ranges[i]
+    return range and range[2] - range[1] or 1
+  end)
+  lists.extend(sizes, select(2, parameters.declare(definition.spec.params)))
+  return lists.map(lists.extend(sizes, { 1 }), function(size)
+    return size ~= 0 and math.min(math.abs(size), 1) or 1
+  end)
+end
+
 ---@param entry TraceEntry
 ---@param definition Definition
 ---@param part Part?
@@ -171,9 +187,10 @@ local function nodes_of(entry, definition, part, callbacks)
   elseif not callbacks[part] then
     return entry.traced[part].nodes
   end
+  local results = part.scalar and 1 or #definition.space.names
   return entry.graph:callback(function(inputs)
     return call.part(definition, part, inputs)
-  end, #entry.inputs, part.scalar and 1 or #definition.space.names, false, call.shortcut(definition, part))
+  end, #entry.inputs, results, false, call.shortcut(definition, part), usual_sizes(definition))
 end
 
 ---@param entry TraceEntry
