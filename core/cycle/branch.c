@@ -9,6 +9,9 @@
 /* In units of the orbits' tolerance. */
 static const double TOLERANCE = 0.2, SLACK = 20, MULTIPLIER_NOISE = 100;
 
+/* A least value within this share of its range from 0 is that of a variable that is reset to 0. */
+static const double ROUNDED_ZERO = 1e-13;
+
 /* The phase condition is renewed when the nodes' pattern has turned to this cosine. */
 static const double LEAST_ALIGNMENT = 0.98;
 
@@ -49,7 +52,7 @@ static double least_population(const CycleBranch *branch, double *survey) {
   double smallest = 1;
   for (size_t j = 0; j < n; j++) {
     double value = least[j] + (shooting->spec.charts[j] == CHART_PLAIN ? 0 : greatest[j]);
-    if (branch->positive[j] && value != 0)
+    if (branch->positive[j] && fabs(value) > ROUNDED_ZERO * fabs(greatest[j] - least[j]))
       smallest = fmin(smallest, value / shooting->spec.scales[j]);
   }
   return smallest;

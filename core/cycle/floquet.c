@@ -149,11 +149,11 @@ static bool slides(const Shooting *shooting) {
   return false;
 }
 
-size_t shooting_multipliers(const Shooting *shooting, bool within, Complex *multipliers) {
+size_t shooting_multipliers(const Shooting *shooting, const double *guess, Complex *multipliers) {
   size_t n = shooting->dimension, legs = shooting->leg_count;
   Frame frame = {shooting, memory_new(n, sizeof(size_t)), 0, memory_new(n * legs, sizeof(double))};
   for (size_t j = 0; j < n; j++)
-    if (!within || !shooting_lacks(shooting, shooting->u, j))
+    if (!guess || !shooting_lacks(shooting, guess, j))
       frame.kept[frame.count++] = j;
   shooting_weights(shooting, shooting->u, frame.weights);
   size_t count = frame.count - (shooting_is_autonomous(shooting) && frame.count > 0);

@@ -9,7 +9,8 @@
 
 enum {
   STEPS_PER_LEG = 4,
-  FEWEST_LEGS = 4, /* of a flow with no events */
+  FEWEST_LEGS = 4,      /* of a flow with no events */
+  MANY_VARIABLES = 100, /* with more, two legs keep the matrix quick to factor */
   MOST_LEGS = 32,
   MOST_UNKNOWNS = 128, /* unless FEWEST_LEGS or the arcs need more */
   MOST_FINE_UNKNOWNS = 1200,
@@ -51,14 +52,15 @@ static void plan_legs(Shooting *shooting, const Track *track) {
   bool is_map = shooting->system->spec.is_map;
   double total = place_of(track, track_arc(plan, plan->arcs.count - 1)->end) -
                  place_of(track, track_arc(plan, 0)->start);
-  double most = fmax(fmin(MOST_LEGS, MOST_UNKNOWNS / (double)shooting->dimension), FEWEST_LEGS);
+  double least = shooting->dimension > MANY_VARIABLES ? 2 : FEWEST_LEGS;
+  double most = fmax(fmin(MOST_LEGS, MOST_UNKNOWNS / (double)shooting->dimension), least);
   most = shooting->spec.fine ? MOST_FINE_UNKNOWNS / (double)shooting->dimension : most;
   double each = fmax(is_map || shooting->spec.fine ? 1 : STEPS_PER_LEG, ceil(total / most));
   Buffer legs = {0};
   for (size_t a = 0; a < plan->arcs.count; a++) {
     const Arc *arc = track_arc(plan, a);
     double start = place_of(track, arc->start), steps = place_of(track, arc->end) - start, from = 0;
-    double fewest = arc->surface == NO_SURFACE && !is_map ? FEWEST_LEGS : 1;
+    double fewest = arc->surface == NO_SURFACE && !is_map ? least : 1;
     size_t count = (size_t)fmax(ceil(steps / each), fewest);
     for (size_t k = 1; k <= count; k++) {
       double time = time_of(track, start + steps * (double)k / (double)count);

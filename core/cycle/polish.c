@@ -4,6 +4,7 @@
 #include "core/linear/dense.h"
 
 #include <complex.h>
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -106,19 +107,23 @@ static double gap(const Newton *newton, bool relative) {
   return largest;
 }
 
-/* Whether u is one of a family of closed orbits, among which Newton's method cannot choose. */
-static bool is_neutral(const Newton *newton) {
-  const Shooting *shooting = newton->shooting;
-  double tol = shooting->spec.orbit.tol;
-  if (gap(newton, true) > CLOSED * tol)
-    return false;
+static bool measure_multipliers(const Shooting *shooting, const double *guess, Polish *polish) {
   Complex *multipliers = memory_new(shooting->dimension, sizeof *multipliers);
-  size_t count = shooting_multipliers(shooting, true, multipliers);
-  bool neutral = false;
+  size_t count = shooting_multipliers(shooting, guess, multipliers);
+  polish->radius = cabs(multipliers[0]);
+  polish->clearance = 1;
   for (size_t k = 0; count != SIZE_MAX && k < count; k++)
-    neutral = neutral || cabs(multipliers[k] - 1) < NEUTRAL * tol;
+    polish->clearance = fmin(polish->clearance, cabs(multipliers[k] - 1));
   free(multipliers);
-  return neutral;
+  return count != SIZE_MAX;
+}
+
+/* Whether u is one of a family of closed orbits, among which Newton's method cannot choose. */
+static bool is_neutral(const Newton *newton, Polish *polish) {
+  double tol = newton->shooting->spec.orbit.tol;
+  return gap(newton, true) <= CLOSED * tol &&
+         measure_multipliers(newton->shooting, newton->u, polish) &&
+         polish->clearance < NEUTRAL * tol;
 }
 
 /* Finds the correction. Gives its size in units of the weights, and in those of the scales. */
@@ -176,6 +181,7 @@ static void iterate(Newton *newton, bool wary, Polish *polish) {
       return;
     if (iteration < 2)
       *(iteration ? &polish->second : &polish->first) = scaled;
+    polish->exact = iteration == 0 && relative < 16 * DBL_EPSILON;
     bool stalled = relative < NOISE * tol && relative > last_relative / 2;
     polish->converged = stalled || last_relative < CONVERGED * tol || relative < tol;
     if (polish->converged || (wary && scaled > WARY_RATIO * last && scaled > NOISE * tol) ||
@@ -189,13 +195,15 @@ static void iterate(Newton *newton, bool wary, Polish *polish) {
 Polish shooting_polish(Shooting *shooting, bool wary) {
   Newton newton = newton_new(shooting);
   Polish polish = {0};
-  double spread = shooting_spread(shooting, newton.u);
+  double *guess = memory_copy(shooting->u, shooting->size, sizeof *guess);
   if (linearise(&newton)) {
-    polish.converged = polish.neutral = is_neutral(&newton);
+    polish.converged = polish.neutral = is_neutral(&newton, &polish);
     if (!polish.neutral)
       iterate(&newton, wary, &polish);
   }
-  polish.shrinkage = shooting_spread(shooting, newton.u) / spread;
+  polish.converged = polish.converged && measure_multipliers(shooting, guess, &polish);
+  polish.shrinkage = shooting_spread(shooting, newton.u) / shooting_spread(shooting, guess);
+  free(guess);
   newton_free(&newton);
   return polish;
 }

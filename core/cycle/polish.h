@@ -7,8 +7,12 @@
 typedef struct {
   bool converged;
   bool neutral;         /* the guess was closed already, with a multiplier of 1 */
+  bool exact;           /* the guess was a solution to the last digit */
   double first, second; /* the sizes of the first two corrections, in units of the scales */
   double shrinkage;     /* the spread of the nodes at the end, over that of the guess */
+  /* The multipliers' largest modulus and least distance from 1, within any axes that the guess is
+   * on. */
+  double radius, clearance;
 } Polish;
 
 /* Improves the problem's own u, and on success leaves it evaluated there. If `wary`, it gives up

@@ -102,8 +102,9 @@ void shooting_weights(const Shooting *shooting, const double *u, double *weights
 bool shooting_lacks(const Shooting *shooting, const double *u, size_t j);
 
 /* floquet.c: the multipliers of the latest evaluation, largest first and without the trivial one;
- * returns how many, or SIZE_MAX on failure. `within` leaves out the variables that it lacks. */
-size_t shooting_multipliers(const Shooting *shooting, bool within, Complex *multipliers);
+ * returns how many, or SIZE_MAX on failure. Unless `guess` is NULL, the variables that it lacks are
+ * left out. */
+size_t shooting_multipliers(const Shooting *shooting, const double *guess, Complex *multipliers);
 
 /* margin.c: positive if the orbit of the latest evaluation has just the events of the itinerary,
  * and passing through zero where it would gain or lose one; at most 1. What lies on a surface by

@@ -72,7 +72,7 @@ bool survey_take(Shooting *shooting, double *survey) {
                survey_list(survey, n, SURVEY_GREATEST), survey_list(survey, n, SURVEY_TURNS));
   list_points(shooting, spectrum + 2 * count);
   Complex *multipliers = memory_new(n, sizeof *multipliers);
-  bool found = shooting_multipliers(shooting, false, multipliers) == count;
+  bool found = shooting_multipliers(shooting, NULL, multipliers) == count;
   memcpy(spectrum, multipliers, count * sizeof *multipliers);
   free(multipliers);
   return found;

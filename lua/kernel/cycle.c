@@ -4,7 +4,6 @@
 #include "core/cycle/survey.h"
 #include "lua/bind/problem.h"
 
-#include <complex.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -187,26 +186,20 @@ static int shooting_survey(lua_State *L) {
   return sound;
 }
 
-/* shooting:polish(wary) -> { converged, neutral, first, second, shrinkage, radius, clearance }.
- * The last two are the largest modulus and the least distance from 1 of the multipliers within the
- * axes that the cycle lies on. */
+/* shooting:polish(wary) -> the fields of a Polish */
 static int shooting_newton(lua_State *L) {
   Shooting *shooting = bind_check(L, 1, SHOOTING);
   Polish polish = shooting_polish(shooting, lua_toboolean(L, 2));
   bind_raise_faults(L, shooting->system->spec.graph);
-  Complex *multipliers = bind_scratch(L, shooting->dimension, sizeof *multipliers);
-  size_t count = polish.converged ? shooting_multipliers(shooting, true, multipliers) : SIZE_MAX;
-  double clearance = 1;
-  for (size_t k = 0; count != SIZE_MAX && k < count; k++)
-    clearance = fmin(clearance, cabs(multipliers[k] - 1));
   lua_newtable(L);
-  bind_set_boolean(L, "converged", count != SIZE_MAX);
+  bind_set_boolean(L, "converged", polish.converged);
+  bind_set_boolean(L, "exact", polish.exact);
   bind_set_boolean(L, "neutral", polish.neutral);
   bind_set_number(L, "first", polish.first);
   bind_set_number(L, "second", polish.second);
   bind_set_number(L, "shrinkage", polish.shrinkage);
-  bind_set_number(L, "radius", cabs(multipliers[0]));
-  bind_set_number(L, "clearance", clearance);
+  bind_set_number(L, "radius", polish.radius);
+  bind_set_number(L, "clearance", polish.clearance);
   return 1;
 }
 

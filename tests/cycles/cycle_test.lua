@@ -232,6 +232,37 @@ test.case("a forced impact oscillator, whose run starts at time 0", function()
   )
 end)
 
+test.case("a species that dips to 1e-40 and then invades is not taken for extinct", function()
+  local model = ode({ "x", "y", "z", "w" }, function(x, y, z, w)
+    local dx, dy = circle(1)(x, y)
+    return dx, dy, z * (0.2 - w - z), -w
+  end)
+  test.near(model:cycle({ 1, 0, 1, 95 }).max.z, 0.2, 1e-9)
+end)
+
+test.case("a population that is reset to 0 has a cycle and a branch", function()
+  local model = ode({ "x", "y" }, function(x, y, p)
+    return p.r + 0.3 * y - 0.1 * x, x - y
+  end, {
+    params = { r = 1 },
+    positive = true,
+    impulses = {
+      {
+        every = 1,
+        jump = function(_, y)
+          return 0, y
+        end,
+      },
+    },
+  })
+  local cycle = assert(model:cycle { 1, 1 })
+  test.near(cycle.state.x, 0, 1e-14)
+  for _, point in ipairs(model:continue(cycle, "r", { 0.5, 2 }).points) do
+    test.near(point.state.y, point.value * cycle.state.y, 1e-8)
+  end
+  test.equal(model:continue(cycle, "r", { 0.5, 2 }).ends[2].reason, "range")
+end)
+
 test.case("cycles of maps have their least period, on both sides of a flip", function()
   for r, order in pairs { [2.999] = 1, [3.001] = 2, [3.5] = 4, [3.83] = 3 } do
     test.equal(logistic:with({ r = r }):cycle({ 0.3 }).order, order)
@@ -292,6 +323,7 @@ test.case("bad options", function()
     ["can be at most 4096"] = { order = 1e6 },
     ["not negative"] = { transient = -1 },
     ["whole number of steps"] = { period = 1.5 },
+    ["does not depend on time"] = { period = 2 },
     ["no parameter 'T'"] = { period = "T" },
   } do
     test.fails(function()

@@ -99,6 +99,24 @@ local function starts_of(job, own, value)
   return starts
 end
 
+--- A cycle, after those that it may have doubled from: they are still near, though no orbit tends to them.
+---@param self Setting
+---@param found Found
+---@return Found[]
+local function with_ancestors(self, found)
+  local line, laps = { found }, laps_of(self, found.survey)
+  while laps % 2 == 0 do
+    local survey = line[1].survey
+    local parent = search.near(self, survey.state, (survey.points[1] and #survey.points or laps) // 2)
+    if not parent or laps_of(self, parent.survey) ~= laps // 2 then
+      break
+    end
+    table.insert(line, 1, parent)
+    laps = laps // 2
+  end
+  return line
+end
+
 --- The cycles that orbits lead to at one value of the parameter.
 ---@param job ContinuationJob
 ---@param value number
@@ -116,14 +134,16 @@ function branches.seeds(job, value)
     local found, _, unsettled = search.attractor(self, start, limits)
     -- A cascade leads to chaos from an orbit of order 1, which is still there.
     found = found or unsettled and job.driven and search.near(self, unsettled, not self.forcing and 1 or nil)
-    local laps = found and not found.newton.neutral and laps_of(self, found.survey)
-    local is_new = laps and laps <= limits.order and (laps > 1 or job.model.kind ~= "map" or job.driven)
-    for _, other in ipairs(known) do
-      is_new = is_new and not cycle.same(other, found.survey)
-    end
-    if is_new then
-      known[#known + 1] = found.survey
-      seeds[#seeds + 1] = family.start(Lineage.new(job, own, laps), value, found.shooting, found.survey)
+    for _, each in ipairs(found and not found.newton.neutral and with_ancestors(self, found) or {}) do
+      local laps = laps_of(self, each.survey)
+      local is_new = laps <= limits.order and (laps > 1 or job.model.kind ~= "map" or job.driven)
+      for _, other in ipairs(known) do
+        is_new = is_new and not cycle.same(other, each.survey)
+      end
+      if is_new then
+        known[#known + 1] = each.survey
+        seeds[#seeds + 1] = family.start(Lineage.new(job, own, laps), value, each.shooting, each.survey)
+      end
     end
   end
   return seeds

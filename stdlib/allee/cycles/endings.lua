@@ -17,6 +17,7 @@ local endings = {}
 local SAME_VALUE, SAME_STATE = 1e-5, 1e-2 -- shares of the range, and of the scales
 local LINGERING = 1e-2 -- the least speed on a cycle, over the greatest
 local AT_LOOP, AT_UNNAMED_LOOP = 1e-5, 1e-8 -- shares of the range that a period growing e-fold would still cover
+local PINCHED = 1e-5 -- of the scales
 local SECANT_ROUNDS = 4
 local SNAKE_FOLDS = 5
 local LONG, LONGEST = 3, 200 -- periods, over the least on the branch
@@ -102,6 +103,20 @@ function endings.shrunk(job, raw, survey)
   local special = not at and hopf_near(job, centre, value, 2 * math.pi / survey.period) or nil
   return (at or special) and { reason = "hopf", message = "shrinks to a Hopf point", at = at, special = special }
     or { reason = "point", message = "shrinks to a point" }
+end
+
+--- The end of a cycle with events, if it has shrunk to a point on their surface.
+---@param job ContinuationJob
+---@param survey Survey
+---@param value number
+---@return Ending?
+function endings.pinched(job, survey, value)
+  if not job.driven and returns.distance(survey.min, survey.max, job.scales) < PINCHED then
+    local at = endings.known(job, "boundary-equilibrium", value, function(known)
+      return returns.distance(known.state, survey.state, job.scales) < SAME_STATE
+    end)
+    return { reason = at and at.kind or "point", message = "shrinks to a point on a surface", at = at }
+  end
 end
 
 --- The loop that a planar cycle is about to become, if its separatrices confirm it.

@@ -75,7 +75,7 @@ local function special_at(raw)
   local survey, job = survey_of(raw), raw.job
   local kind, critical = special.kind(raw, survey, job.model.kind == "map")
   if lists.find(raw.tests, #survey.multipliers + MARGIN) then
-    kind = "grazing"
+    kind = not endings.pinched(job, survey, raw.u[#raw.u]) and "grazing" or nil
   elseif raw.turn and survey.margin < 1e-4 then
     kind = nil -- the held equations turn back at a grazing, though no cycle does
   end
@@ -223,7 +223,7 @@ local function ending_at(raw, status, limit)
   elseif limit == SIGN then
     return { reason = "negative", message = "would make a population negative" }
   end
-  return limit == SPREAD and endings.shrunk(job, raw, survey) or grazed(raw)
+  return limit == SPREAD and endings.shrunk(job, raw, survey) or endings.pinched(job, survey, value) or grazed(raw)
 end
 
 --- The family of a shooting problem.

@@ -63,6 +63,21 @@ function polish.possible_laps(self, shooting, survey)
   return laps
 end
 
+--- Sets to 0 the values that rounding has left just below it. False if one is truly negative.
+---@param survey Survey
+---@return boolean
+local function clip_to_zero(survey)
+  for j, least in ipairs(survey.min) do
+    if least < -1e-10 * survey.max[j] then
+      return false
+    end
+    for _, state in ipairs(lists.extend({ survey.state, survey.min }, survey.points)) do
+      state[j] = math.max(state[j], 0.0)
+    end
+  end
+  return true
+end
+
 --- Newton's method, and the checks on what it finds.
 ---@param self Setting
 ---@param shooting userdata
@@ -73,7 +88,7 @@ local function solve(self, shooting, wary)
   local newton = shooting:polish(wary)
   local numbers = newton.converged and shooting:survey()
   local survey = numbers and setting.read_survey(numbers, #self.charts)
-  if not survey or survey.margin < LEAST_MARGIN or self.model.positive and math.min(table.unpack(survey.min)) < 0 then
+  if not survey or survey.margin < LEAST_MARGIN or self.model.positive and not clip_to_zero(survey) then
     return nil, newton
   elseif not self.period and not shooting:arc(1).surface then
     local isolation = newton.neutral and 1e-4 or newton.clearance

@@ -78,7 +78,7 @@ end
 ---@param last boolean
 ---@return boolean
 local function has_captured(newton, last)
-  if newton.neutral or newton.first < 1e-14 then
+  if newton.neutral or newton.exact then
     return true
   elseif newton.radius >= 1 then
     return false

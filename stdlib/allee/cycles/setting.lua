@@ -107,6 +107,8 @@ function setting.new(model, compiled, opts, free)
   local period, node = forcing.period(model, compiled, opts.period)
   if period == false then
     return nil, node
+  elseif opts.period and forcing.period(model, compiled) == nil then
+    errors.raise "the option 'period' is that of a forcing, and this model does not depend on time"
   end
   local is_map, cache = model.kind == "map", compiled.cache
   local tol = compiled.traced and opts.tol or math.max(opts.tol, CALLBACK_TOL)
