@@ -143,6 +143,14 @@ test.case("prey that dies out in finite time has not escaped", function()
   test.equal({ basins:get(1, 5), basins.escaped, basins.undecided }, { 1, 0, 0 })
 end)
 
+test.case("a ratio-dependent response dies into its 0/0 origin", function()
+  local basins = plane(function(x, y)
+    local eaten = x * y / (x + y)
+    return x * (1 - x) - 2.5 * eaten, 0.6 * eaten - 0.3 * y
+  end, 0, 1, true):basins { cells = 5 }
+  test.near(basins.attractors, { { kind = "equilibrium", extinct = { "x", "y" }, fraction = 1 } }, 0)
+end)
+
 test.case("a pulsed harvest: the cycle and the edge of its basin in closed form", function()
   -- Above x = 1 the stock relaxes to 4, and below it to 0; each year half is taken.
   local basins = line(function(x)

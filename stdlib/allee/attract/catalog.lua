@@ -18,12 +18,13 @@ local MOST_SETS, APPEALS = 1000, 3
 --- The reach of a set that attracts only where some species are missing.
 local FACE_REACH = 1e-4
 
---- The traps that are in force at the end of a round.
+--- The traps that are in force at the end of a round. Early on, a slow one takes only those that have arrived.
 ---@param round integer
 ---@return table[]
 function Catalog:traps(round)
   return lists.map(self, function(set)
-    return round < (set.patience or 0) and { shape = set.shape, blur = set.blur } or set
+    local early = { shape = set.shape, blur = set.blur, reach = set.slow and set.blur, rounds = set.rounds }
+    return round < (set.patience or 0) and early or set
   end)
 end
 

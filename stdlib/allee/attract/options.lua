@@ -9,5 +9,6 @@ local stepping = require "allee.model.stepping"
 ---@return table
 return function(own)
   local shared = { time = { options.positive }, transient = { options.non_negative, 0 }, period = { forcing.check } }
+  shared.max_steps = { options.whole(1) }
   return stepping.options(lists.copy(shared, own), 1e-9)
 end

@@ -14,6 +14,9 @@ local CALLBACK_RINGS, CALLBACK_PER_RING = 4, 8
 local HOME, GONE = 1 / 8, 1000
 local AT_REST = 1e-6
 
+--- A probe this near is followed no further, since underflow would slow it down.
+local DEEP = 1e-30
+
 --- A set attracts from one side if a probe in no special direction closes in for this many rounds.
 --- Such a probe would have to start within 1e-9 of a saddle's stable manifold.
 local SIDE_ROUNDS, CLOSING = 6, 0.9
@@ -95,8 +98,9 @@ end
 ---@param rings Ring[]
 ---@param cohort userdata
 ---@param set LimitSet
+---@param rounds integer how many were played as one
 ---@return boolean
-local function measure(rings, cohort, set)
+local function measure(rings, cohort, set, rounds)
   local moved = false
   for _, ring in ipairs(rings) do
     ring.farthest, ring.nearest, ring.closing = 0, math.huge, false
@@ -105,7 +109,10 @@ local function measure(rings, cohort, set)
       local arrived = now <= set.blur and set.blur < BY_CHANCE * ring.radius
       local closing = arrived or now < HOME * ring.radius and now <= CLOSING * probe.distance
       moved = moved or math.abs(now - probe.distance) > set.blur + AT_REST * now
-      probe.distance, probe.closing = now, closing and probe.closing + 1 or 0
+      probe.distance, probe.closing = now, closing and probe.closing + rounds or 0
+      if now < DEEP then
+        cohort:label(probe.member, 1)
+      end
       ring.farthest = math.max(ring.farthest, now)
       ring.nearest = probe.generic and math.min(ring.nearest, now) or ring.nearest
       ring.closing = ring.closing or probe.generic and probe.closing >= SIDE_ROUNDS
@@ -180,12 +187,13 @@ end
 ---@return { reach: number, rounds: integer, slow: boolean?, patience: integer? }?
 function probes.rings(setting, set)
   local rings, cohort = surround(setting, set)
-  local request = { max_steps = not set.stable and DOUBTFUL_STEPS * setting.steps or nil }
+  local request = { max_steps = not set.stable and math.ceil(DOUBTFUL_STEPS * setting.steps) or nil }
   local round, last_round, trap, lenient = 0, math.huge, nil, nil
-  while setting:has_round(round + 1) and cohort:open() > 0 and round < last_round do
-    round, request.from = setting:leap(round), setting:time(round)
+  while setting:has_round(round + 1) and round < last_round do
+    local before = round
+    round, request.from = setting:leap(before), setting:time(before)
     cohort:absorb(setting:play(cohort, round, nil, request))
-    local moved = measure(rings, cohort, set)
+    local moved = measure(rings, cohort, set, before > 0 and round - before or 1)
     lenient = trap_from(rings, round, false) or lenient
     trap = not set.stable and lenient or trap_from(rings, round, true) or trap
     if trap then

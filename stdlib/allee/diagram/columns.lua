@@ -1,6 +1,7 @@
 --- Computes the columns of an orbit diagram: for each value of the axis, samples of the attractor.
 local axes = require "allee.sweep.axes"
 local batch = require "allee.sweep.batch"
+local linalg = require "allee.util.linalg"
 local lists = require "allee.util.lists"
 
 local columns = {}
@@ -30,7 +31,7 @@ local columns = {}
 local STEPS_PER_SAMPLE, SECOND_TRY = 100, 30
 local FAR_END = 1e15
 
-local AT_REST, PERIOD_TOLERANCE = 1e-6, 1e-7
+local AT_REST, VANISHED, PERIOD_TOLERANCE = 1e-6, 1e-100, 1e-7
 
 --- The tangent vector first turns for one part in this many of the stretch that is measured.
 local ALIGNING = 5
@@ -152,6 +153,18 @@ local function look_further(plan, list, wanted)
   end
 end
 
+--- Puts a flow that has died out altogether at rest, whatever underflow has made of its last steps.
+---@param column Column
+local function note_extinction(column)
+  local size = linalg.norm(column.start)
+  for _, value in ipairs(column.state) do
+    if value ~= value or math.abs(value) >= VANISHED * size then
+      return
+    end
+  end
+  column.status, column.period, column.numbers = "rest", nil, linalg.scale(0.0, column.start)
+end
+
 --- Completes some columns, and moves the bar from one fraction to another.
 ---@param plan DiagramPlan
 ---@param list Column[]
@@ -172,6 +185,9 @@ local function complete(plan, list, from, to)
     take_samples(plan, short, SECOND_TRY)
     look_further(plan, short, "short")
     look_further(plan, short, "done")
+  end
+  for _, column in ipairs(plan.model.kind ~= "map" and list or {}) do
+    note_extinction(column)
   end
 end
 

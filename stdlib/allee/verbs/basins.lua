@@ -144,7 +144,8 @@ end
 --- a cycle `period` and `order`. A saddle is no attractor: starts that end on one are undecided.
 ---   start          the variables that no axis sets; by default the model's start, or the middle of its box
 ---   box, cells     if there are no axes: the region to cover, and the cells along each side (100; 1000 on a line)
----   time           the longest to follow one start; by default there is a limit on steps instead
+---   time           the longest to follow one start; by default there is a limit on steps instead:
+---   max_steps      the most that one orbit may take in a round, 1e5. Fewer make a hard case quick, and undecided
 ---   period         of the forcing, if it cannot be read from the equations
 ---   transient = 0  the time after which a model that depends on time has settled
 ---   tol = 1e-9     and `method`, `engine`, `max_step`, as in `simulate`

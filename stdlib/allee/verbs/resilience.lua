@@ -116,7 +116,7 @@ end
 --- at the start of a period.
 ---   units    what counts as 1 in each variable, given like a state; by default their own units
 ---   within   how far to look, by default 4 times the size of the box; with no edge that near, `distance` is infinite
----   time, period, transient, tol, method, engine, max_step    as in `basins`
+---   time, max_steps, period, transient, tol, method, engine, max_step    as in `basins`
 --- Method: eigenvalues or multipliers; and a direct search among orbits, which can only overestimate the distance.
 --- Example:
 ---     local model = allee.load("yin2021"):with { k = 1 }
