@@ -146,6 +146,25 @@ static Node simplify_power(Graph *graph, Node base, Expr exponent) {
   return NOT_SIMPLER;
 }
 
+bool graph_are_opposite(const Graph *graph, Node a, Node b) {
+  const Expr *x = at(graph, a), *y = at(graph, b);
+  if (x->op == OP_SUB && y->op == OP_SUB)
+    return x->args[0] == y->args[1] && x->args[1] == y->args[0];
+  return (x->op == OP_NEG && x->args[0] == b) || (y->op == OP_NEG && y->args[0] == a);
+}
+
+/* A root of max(u, 0) or of |u| is taken branch by branch. Otherwise the chain rule would multiply
+ * the root's infinite slope at zero by the zero slope of a constant branch. */
+static Node distribute_root(Graph *graph, Op op, Node base, Node exponent) {
+  Expr choice = *at(graph, base);
+  Node yes = choice.args[1], no = choice.args[2];
+  if (choice.op != OP_SELECT || graph->as_written ||
+      (yes != NODE_ZERO && no != NODE_ZERO && !graph_are_opposite(graph, yes, no)))
+    return NOT_SIMPLER;
+  yes = graph_binary(graph, op, yes, exponent);
+  return graph_apply(graph, OP_SELECT, choice.args[0], yes, graph_binary(graph, op, no, exponent));
+}
+
 /* Operands that commute are in rising order, so a zero or a one comes first. */
 static Node simplify(Graph *graph, Op op, Node a, Node b, Node c) {
   switch (op) {
@@ -166,7 +185,11 @@ static Node simplify(Graph *graph, Op op, Node a, Node b, Node c) {
       return NOT_SIMPLER;
     return graph_binary(graph, OP_ADD, graph_binary(graph, OP_MUL, a, b), c);
   case OP_NEG: return at(graph, a)->op == OP_NEG ? at(graph, a)->args[0] : NOT_SIMPLER;
-  case OP_POW: return simplify_power(graph, a, *at(graph, b));
+  case OP_SQRT: return distribute_root(graph, op, a, b);
+  case OP_POW: {
+    Node simpler = simplify_power(graph, a, *at(graph, b));
+    return simpler != NOT_SIMPLER ? simpler : distribute_root(graph, op, a, b);
+  }
   case OP_SELECT:
     if (at(graph, a)->op == OP_CONST)
       return at(graph, a)->value > 0 ? b : c;

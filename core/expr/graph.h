@@ -72,6 +72,9 @@ void graph_add_callback(Graph *graph, const Callback *callback, Node *results);
 Call graph_call(const Graph *graph, Node node);
 Node graph_call_partial(Graph *graph, Node node, size_t input);
 
+/* Whether a is -b by its very form: u and -u, or u - v and v - u. */
+bool graph_are_opposite(const Graph *graph, Node a, Node b);
+
 /* The nodes that `roots` depend on, roots included, in rising order. The caller frees the list. */
 Node *graph_reach(const Graph *graph, const Node *roots, size_t count, size_t *found);
 

@@ -43,6 +43,7 @@ typedef struct {
   Lift lift;
   bool backward;
   bool ignore_impulses; /* follow the flow alone */
+  bool ends_only;       /* nothing reads inside a Piece, so GSL's steps need no interpolant */
   double max_step;      /* in time */
   uint64_t max_steps;   /* if 0, a run ends only when its pace shows that it could never finish */
 } OrbitOptions;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { TERMS = POLY_MAX_DEGREE + 1, MOST_BISECTIONS = 48, MOST_ITERATIONS = 300 };
+enum { TERMS = POLY_MAX_DEGREE + 1, MOST_BISECTIONS = 48, MOST_ITERATIONS = 4000 };
 
 /* Newton's method doubles the digits, so after a correction this small the root is exact. */
 static const double LAST_CORRECTION = 1e-10;

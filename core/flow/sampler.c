@@ -25,6 +25,9 @@ static const double DIFFERENCED_TOL = 1e-8;
 
 static const double SHRINK_ON_FAILURE = 0.2, MOST_GROWTH = 4;
 
+/* A plain step is this many times the shortest, and leaves at least this share of a population. */
+static const double PLAIN_MARGIN = 1e6, PLAIN_LOSS = 1e-3;
+
 struct Sampler {
   Orbit *orbit;
   Method method;
@@ -309,11 +312,48 @@ static void prepare(Sampler *sampler, double remaining) {
   }
 }
 
+/* One step of the stepper itself, as a straight piece: a twelfth of the work. False if it meets
+ * anything that needs a closer look. */
+static bool step_plainly(Sampler *sampler, double stop, double shortest) {
+  Orbit *orbit = sampler->orbit;
+  gsl_odeiv2_driver *driver = sampler->driver;
+  double time = *orbit->time, remaining = fabs(stop - time), clock = 0;
+  if (!(sampler->inner_step > PLAIN_MARGIN * shortest))
+    return false;
+  gsl_odeiv2_driver_reset(driver);
+  sampler->origin = time;
+  sampler->resumes = NAN;
+  sampler->evaluations = 0;
+  memcpy(sampler->state, orbit->in, orbit->size * sizeof(double));
+  bool sound =
+      gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &sampler->equations, &clock,
+                              remaining, &sampler->inner_step, sampler->state) == GSL_SUCCESS;
+  orbit->stepping.work += (double)sampler->evaluations / EVALUATIONS_PER_WORK;
+  for (size_t i = 0; i < orbit->size; i++) {
+    sound = sound && !(orbit->system->spec.positive && i < orbit->dimension &&
+                       sampler->state[i] < PLAIN_LOSS * orbit->in[i]);
+    sampler->polys[2 * i] = orbit->in[i];
+    sampler->polys[2 * i + 1] = sampler->state[i] - orbit->in[i];
+  }
+  if (!sound || clock < shortest) {
+    sampler->inner_step = 0;
+    return false;
+  }
+  double end = clock < remaining ? time + orbit->sense * clock : stop;
+  sampler->span = orbit->stepping.last_step = orbit->stepping.inner_step = clock;
+  orbit->step =
+      (Step){.piece = {time, end - time, 1, 1, sampler->polys}, .end = end, .interpolated = true};
+  return true;
+}
+
 StepOutcome sampler_step(Sampler *sampler, double stop) {
   Orbit *orbit = sampler->orbit;
   double time = *orbit->time, remaining = fabs(stop - time);
   double shortest = larger(SHORTEST_STEP * fabs(time), NEGLIGIBLE);
   prepare(sampler, remaining);
+  if (orbit->options.ends_only && sampler->method == METHOD_RK8PD &&
+      !orbit->dynamics->guard_count && step_plainly(sampler, stop, shortest))
+    return STEP_TAKEN;
   sampler->span = larger(sampler->span, 2 * shortest);
   while (sampler->span >= shortest && !interrupt_pending() &&
          graph_fault(orbit->system->spec.graph) == GRAPH_SOUND) {

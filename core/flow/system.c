@@ -8,6 +8,7 @@
 typedef struct {
   Graph *graph;
   Buffer switches;
+  Buffer roots; /* Node: the square roots and powers met so far */
 } Freezer;
 
 static Node level_of(Freezer *freezer, Switch wanted) {
@@ -20,9 +21,28 @@ static Node level_of(Freezer *freezer, Switch wanted) {
   return wanted.level;
 }
 
+/* A held branch is followed a little past its surface. There the root of a quantity that vanishes
+ * on the surface, as in max(u, 0)^1.5, is taken as that of zero. */
+static void extend_roots(Freezer *freezer, Node argument, Node *positive, Node *otherwise) {
+  Graph *graph = freezer->graph;
+  for (size_t i = 0; i < freezer->roots.count; i++) {
+    Node root = ((Node *)freezer->roots.items)[i];
+    Expr expr = graph_expr(graph, root);
+    Node base = expr.args[0];
+    if (base != argument && !graph_are_opposite(graph, base, argument))
+      continue;
+    /* Written as (u + |u|) / 2, which is no switch. */
+    Node doubled = graph_binary(graph, OP_ADD, base, graph_unary(graph, OP_ABS, base));
+    Node clamped = graph_binary(graph, OP_MUL, doubled, graph_constant(graph, 0.5));
+    Node extended = graph_binary(graph, expr.op, clamped, expr.args[1]);
+    graph_substitute(graph, base == argument ? positive : otherwise, 1, &root, &extended, 1);
+  }
+}
+
 /* a - b, b - a and their negatives are one surface, and so one switch. */
 static Node hold_select(Freezer *freezer, Node argument, Node positive, Node otherwise) {
   Graph *graph = freezer->graph;
+  extend_roots(freezer, argument, &positive, &otherwise);
   bool flipped = graph_expr(graph, argument).op == OP_NEG;
   if (flipped)
     argument = graph_expr(graph, argument).args[0];
@@ -61,10 +81,14 @@ static void freeze(Freezer *freezer, const System *system, Node *roots, size_t c
       varies[node] = varies[expr.args[1]] || varies[expr.args[2]];
     } else {
       image[node] = graph_apply(graph, expr.op, args[0], args[1], args[2]);
+      Op op = graph_expr(graph, image[node]).op;
+      if (op == OP_SQRT || op == OP_POW)
+        *(Node *)buffer_push(&freezer->roots, 1, sizeof(Node)) = image[node];
     }
   }
   for (size_t i = 0; i < count; i++)
     roots[i] = image[roots[i]];
+  buffer_clear(&freezer->roots);
   free(varies);
   free(image);
   free(nodes);

@@ -69,7 +69,9 @@ static bool on_event(void *context, Orbit *orbit, const Event *event) {
 }
 
 void solo_init(Solo *solo, Job *job) {
-  *solo = (Solo){.job = job, .orbit = orbit_new(job->batch->system, &job->options)};
+  OrbitOptions options = job->options;
+  options.ends_only = job->plan->sampling < SAMPLE_PEAKS;
+  *solo = (Solo){.job = job, .orbit = orbit_new(job->batch->system, &options)};
   solo->turn.state = memory_new(job->dimension, sizeof(double));
   orbit_observe(solo->orbit, &(Observer){on_step, on_event, solo});
 }

@@ -282,3 +282,7 @@ test.case("a run that meets impulses going backward says that they are not undon
   end)
   test.contains(warnings[1], "not undone")
 end)
+
+test.case("a very far end hides no event", function()
+  test.near(falling_body(2, { when = at(0), stop = true }):simulate({ 1, 0 }, 1e99).time, 1, 1e-12)
+end)

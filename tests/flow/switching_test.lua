@@ -216,3 +216,18 @@ test.case("chatter on the callback engine ends with a reason", function()
   test.contains(warnings[1], "the run ends there")
   test.near(run.time, 1 / 0.7, 1e-3)
 end)
+
+test.case("a root that starts on a switching surface is followed through it", function()
+  -- Over a period, the integral of max(sin t, 0)^q is sqrt(pi) Gamma((q + 1) / 2) / Gamma(q / 2 + 1).
+  local HALF, THREE_HALVES = 2.3962804694711844, 1.7480383695280799
+  for formula, integral in pairs {
+    ["math.sqrt(math.max(x, 0))"] = HALF,
+    ["x > 0 and x ^ p.q or 0"] = THREE_HALVES,
+    ["math.abs(x) ^ 1.5"] = 2 * THREE_HALVES,
+  } do
+    local rhs = load("return function(x, v, z, p) return v, -x, " .. formula .. " end")()
+    local model = allee.ode { vars = { "x", "v", "z" }, params = { q = 1.5 }, rhs = rhs }
+    test.near(model:simulate({ 1, 0, 0 }, 4 * math.pi).final.z, 2 * integral, 1e-8, formula)
+    test.ok(math.abs(model:jacobian({ -1, 0, 0 })[3][1]) <= 1.5, formula)
+  end
+end)

@@ -38,11 +38,16 @@ end
 --- One line. An empty one would be skipped by readers, so its only cell is quoted.
 ---@param values any[]
 ---@param count integer
+---@param known table<string, string> the cells of texts met before, since labels recur
 ---@return string
-local function line(values, count)
+local function line(values, count, known)
   local cells = {}
   for column = 1, count do
-    cells[column] = cell(values[column])
+    local value = values[column]
+    cells[column] = known[value] or cell(value)
+    if type(value) == "string" then
+      known[value] = cells[column]
+    end
   end
   local text = table.concat(cells, ",")
   return text == "" and '""\n' or text .. "\n"
@@ -53,12 +58,12 @@ end
 ---@param last integer
 ---@return string
 local function lines(data, first, last)
-  local texts, gathered = {}, {}
+  local texts, gathered, known = {}, {}, {}
   for index = first, last do
     for column, values in ipairs(data.columns or {}) do
       gathered[column] = values[index]
     end
-    texts[#texts + 1] = line(data.rows and data.rows[index] or gathered, #data.names)
+    texts[#texts + 1] = line(data.rows and data.rows[index] or gathered, #data.names, known)
   end
   return table.concat(texts)
 end
@@ -71,7 +76,7 @@ function csv.encode(data)
   for _, column in ipairs(data.columns or {}) do
     height = math.max(height, #column)
   end
-  local pieces, by_columns = { line(data.names, #data.names) }, data.columns and #data.columns == #data.names
+  local pieces, by_columns = { line(data.names, #data.names, {}) }, data.columns and #data.columns == #data.names
   for first = 1, height, ROWS_PER_PIECE do
     local last = math.min(first + ROWS_PER_PIECE - 1, height)
     pieces[#pieces + 1] = by_columns and decimal.lines(data.columns, first, last) or lines(data, first, last)
