@@ -11,7 +11,7 @@ local CONSTANTS = [[
 NDIM=2, ILP=1, ISW=1, ISP=2, JAC=1, NCOL=4, IAD=3, IADS=1, NPR=1000, MXBF=0, IID=0, ITMX=20, ITNW=8, NWTN=3,
 EPSL=1e-9, EPSU=1e-9, EPSS=1e-10, DSMIN=1e-7, NMX=1000
 ]]
-local EQUILIBRIA = "IPS=1, IRS=0, ICP=[1], DS=0.005, DSMAX=0.022, UZSTOP={1: 1.0}\n"
+local EQUILIBRIA = "IPS=1, IRS=0, ICP=[1], DS=0.005, DSMAX=0.028, UZSTOP={1: 1.0}\n"
 local CYCLES = "IPS=2, IRS=2, ICP=[1, 11], NTST=%d, DS=0.01, DSMAX=%g, UZSTOP={1: 0.3}\n"
 
 local function build_auto()
@@ -80,11 +80,17 @@ local function beside_auto()
   local last = branch.points[1].value == LAST_K and branch.points[1] or branch.points[#branch.points]
   bench.row("compiling for cycles: allee", "%9.1f ms", 1e3 * (first - ours))
   -- The coarsest mesh that gives the last period as well as we do, or to the last digit that AUTO prints.
+  local constants
   for _, mesh in ipairs { 10, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100 } do
-    theirs, points = run_auto(folder, CYCLES:format(mesh, 2.2 / #branch.points), 5)
+    constants = CYCLES:format(mesh, 1.45 / #branch.points)
+    theirs, points = run_auto(folder, constants, 1)
     if math.abs(points.last[#points.last] - LAST_PERIOD) <= math.max(math.abs(last.period - LAST_PERIOD), 1e-10) then
       break
     end
+  end
+  -- In turns, so that both meet the same load on the machine.
+  for _ = 1, 15 do
+    ours, theirs = math.min(ours, (bench.time(cycles, 2))), math.min(theirs, (run_auto(folder, constants, 2)))
   end
   assert(last.value == LAST_K and #branch.special == 0 and not points[5] and not points[7])
   miss = math.abs(points.last[#points.last] - LAST_PERIOD)

@@ -116,6 +116,11 @@ test.case("a small closed branch is found, once", function()
   support.special(diagram.special, { { "fold", 0.249 }, { "fold", 0.251 } })
   test.equal(#diagram.branches, 1)
   test.equal(support.ends(diagram.branches[1]), "closed closed")
+  for _, start in ipairs { { 0.25, 0.301 }, { 0.251, 0.3 } } do
+    local loop = m:with({ p = start[1] }):continue({ start[2] }, "p", { -1, 1 })
+    support.special(loop.special, { { "fold", 0.249 }, { "fold", 0.251 } })
+    test.equal(support.ends(loop), "closed closed")
+  end
 end)
 
 test.case("a start at a special point, or one at the end of the range, lists it once", function()

@@ -65,7 +65,8 @@ function Model:continue(from, param, range, opts)
   local state = states.read(model, point.state, "the start of continue")
   local job = jobs.new(model, "continue", param, range)
   local value = jobs.own_value(job)
-  job.engine = opts.engine
+  job.engine, job.stops = opts.engine, {}
+  jobs.add_mark(job, job.stops, value) -- enough to tell that a branch has closed
   jobs.measure(job, states.ranges(model, opts.box), { state, point.min, point.max })
   local path = point.period and through_cycle(job, point, opts.box) or through_equilibrium(job, point, state, value)
   local found = branch.of_path(job, path, { model = model, settings = opts })
