@@ -73,8 +73,8 @@ local function picture(self, opts)
     draw(part.points, #self.vars == 2 and lists.copy(look, { kind = "line" }) or spots)
   end
   for _, tangent in ipairs(self.tangents) do
-    local fill = tangent.visible and "filled" or "open"
-    draw({ tangent.state }, { kind = "markers", color = "purple", fill = fill, size = 0.8, label = visibility(tangent) })
+    local fill, label = tangent.visible and "filled" or "open", visibility(tangent)
+    draw({ tangent.state }, { kind = "markers", color = "purple", fill = fill, size = 0.8, label = label })
   end
   return figure
 end
