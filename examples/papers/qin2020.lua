@@ -128,7 +128,7 @@ paper:theorem("(10)", "if ymin < yp < ymax, then Ep = (xET, yp) has the eigenval
   end,
 })
 
-paper:theorem("Sec. 3", "Ep is stable wherever it exists", {
+paper:theorem("Ep", "it is called stable in Figs. 2 and 3; try any parameters at which it exists", {
   sample = ANY,
   given = has_Ep,
   printed = { stable = true },
@@ -384,10 +384,10 @@ local function cube_root(value)
   return value < 0 and -(-value) ^ (1 / 3) or value ^ (1 / 3)
 end
 
--- Cardano's root, with the term -4 P outside the cube root, and with it inside as in the text.
+-- Cardano's root in S3, with the term -4 P outside the cube root, and with it inside as in the text.
 local function cardano(p)
   local P, Q, shift = cubic(p)
-  local cube = -4 * Q + 4 * sqrt(math.max(0, 4 * P ^ 3 + Q ^ 2))
+  local cube = -4 * Q -- plus 4 √(4 P³ + Q²), which is zero in S3
   local C = cube_root(cube)
   return (C ^ 2 - 4 * P) / (2 * C) - shift, cube_root(cube ^ 2 - 4 * P) / (2 * C) - shift
 end
