@@ -49,6 +49,23 @@ test.case("losing a population is an edge; a map counts steps", function()
   test.relative(ricker:resilience { 3 }, { return_time = 1 / math.log(2), distance = 8, beyond = "loss of x" }, 1e-9)
 end)
 
+test.case("a pseudo-equilibrium, and an impulsive cycle struck after its jump", function()
+  local model = allee.ode { vars = { "x", "y" }, box = { x = { -1, 1 }, y = { -2, 2 } }, rhs = function(x, y)
+    return x < 0 and 1 or -2, y - y ^ 3
+  end }
+  test.relative(model:resilience { 0, 1 }, { return_time = 0.5, distance = 1 }, 1e-4)
+  -- From x = 1 or beyond the guard is never crossed. The multiplier is 3/4 and the period ln 2.
+  local reset = { direction = "rising", when = function(x)
+    return x - 1
+  end, jump = function(_, y)
+    return 0, 1.5 * y
+  end }
+  model = allee.ode { vars = { "x", "y" }, impulses = { reset }, rhs = function(x, y)
+    return 2 - x, 1 - y
+  end }
+  test.relative(model:resilience { 0, 3 }, { return_time = math.log(2) / math.log(4 / 3), distance = 1 }, 1e-4)
+end)
+
 test.case("slow recovery, one side only, and no edge", function()
   local found = flow({ "x" }, function(x)
     return -x ^ 3

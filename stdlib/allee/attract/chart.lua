@@ -22,20 +22,18 @@ chart.OTHERS = { "undecided", "escaped", "stopped" }
 local OTHER_COLORS = { undecided = "#EDEDED", escaped = "#B4B4B4", stopped = "#777777" }
 local HUES = { "blue", "orange", "green", "purple", "red", "yellow", "sky" }
 local MOST_IN_LEGEND = 12
-local MOST_CELLS, MOST_NUMBERS = 1 << 24, 1 << 26
+local MOST_CELLS = 1 << 24
 
 --- The number of cells, if there are not too many.
 ---@param grid GridAxis[]
----@param dimension integer
 ---@return integer
-function chart.size(grid, dimension)
+function chart.size(grid)
   local count = 1.0
   for _, axis in ipairs(grid) do
     count = count * axis.count
   end
-  local most = math.min(MOST_CELLS, MOST_NUMBERS // dimension)
-  if count > most then
-    errors.raise("this grid can have at most %d cells, not %.0f", most, count)
+  if count > MOST_CELLS then
+    errors.raise("this grid can have at most %d cells, not %.0f", MOST_CELLS, count)
   end
   return math.tointeger(count)
 end

@@ -19,12 +19,15 @@ local MOST_FAILURES, EXHAUSTED = 24, 3
 ---@field catalog Catalog
 ---@field crowd userdata
 ---@field starts number[] flat
+---@field show fun(from: number, to: number)
 ---@field shown number how far the progress bar has got
 ---@field round integer the last that the crowd has played
 ---@field limit? number
 ---@field failures integer
 ---@field flights integer
 ---@field needed integer the latest round in which a pilot reached an attractor
+
+local function ignore() end
 
 --- Some open members of the crowd, far apart in its order, and others each time.
 ---@param search Search
@@ -100,19 +103,14 @@ end
 
 --- Takes the crowd through one round. How many are to come is not known, so the bar only guesses.
 ---@param search Search
----@param bar? userdata
-local function advance(search, bar)
+local function advance(search)
   local crowd, setting, from = search.crowd, search.catalog.setting, search.shown
   local span = { from = setting:time(search.round) }
   search.round = setting:leap(search.round, search.limit)
   search.shown = from + (1 - from) / math.max(search.needed - search.round + 1, ROUNDS_BETWEEN_PILOTS)
-  if bar then
-    bar:stage(from, search.shown)
-  end
+  search.show(from, search.shown)
   crowd:absorb(setting:play(crowd, search.round, search.limit, span))
-  if bar then
-    bar:stage(search.shown, search.shown)
-  end
+  search.show(search.shown, search.shown)
   crowd:catch(search.catalog:traps(search.round))
 end
 
@@ -120,12 +118,12 @@ end
 ---@param catalog Catalog
 ---@param rows number[] the starts at time 0, flat
 ---@param limit? number the longest time to follow one
----@param bar? userdata the progress bar
+---@param show? fun(from: number, to: number) is told what share of the work comes next
 ---@return integer[]
-function fates.find(catalog, rows, limit, bar)
+function fates.find(catalog, rows, limit, show)
   local setting = catalog.setting
   local crowd = setting:enlist(rows)
-  local search = { catalog = catalog, crowd = crowd, starts = rows, limit = limit }
+  local search = { catalog = catalog, crowd = crowd, starts = rows, limit = limit, show = show or ignore }
   search.round, search.failures, search.flights, search.needed, search.shown = 0, 0, 0, 0, 0
   local next_flight = catalog.usual_rounds or 0
   for k = 1, catalog.usual_rounds and 0 or math.min(crowd:open(), NEWTON_STARTS) do
@@ -136,7 +134,7 @@ function fates.find(catalog, rows, limit, bar)
     if hopeless and search.round >= search.needed then
       break
     elseif hopeless or search.round < next_flight then
-      advance(search, bar)
+      advance(search)
     elseif not send_pilots(search) then
       next_flight = search.round + (search.failures > 0 and 0 or ROUNDS_BETWEEN_PILOTS)
     end

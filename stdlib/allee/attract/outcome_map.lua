@@ -87,7 +87,7 @@ end
 return function(model, grid, opts)
   local limit = opts.time and require("allee.util.options").positive(opts.time, "the time of a map of outcomes")
   opts = lists.copy(opts, { transient = opts.transient or 0, period = opts.every })
-  local start, cells = axes.start(model, opts.start, grid), chart.size(grid, 1)
+  local start, cells = axes.start(model, opts.start, grid), chart.size(grid)
   local setting, found, labels = new_setting(model, "sweep", start, grid, opts), { numbers = {} }, {}
   local engine = not setting.compiled.steps_traced and "callback" or model.kind == "map" and "map" or "flow"
   setting.steps = opts.max_steps or STEPS[engine]

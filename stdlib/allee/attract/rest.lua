@@ -111,14 +111,14 @@ function rest.stability(setting, state)
   return rates[1], nil, lone and linalg.eigenvectors(jacobian, values[1]).re or nil
 end
 
---- Tells whether the nonlinear terms show that an equilibrium attracts no open set.
+--- What `equilibria` finds right next to a state.
 ---@param setting Setting
 ---@param state number[]
----@return boolean
-function rest.cannot_attract(setting, state)
+---@return table[]
+function rest.classified(setting, state)
   local model, box = setting.model, {}
   if setting.period or #state > MOST_VARIABLES then
-    return false
+    return {}
   end
   for i, scale in ipairs(setting:scales_at { state }) do
     local low = state[i] - NEIGHBOURHOOD * scale
@@ -127,7 +127,16 @@ function rest.cannot_attract(setting, state)
   local _, ok, found = errors.collect_warnings(function()
     return errors.try(model.equilibria, model, { box = box })
   end)
-  for _, point in ipairs(ok and found or {}) do
+  return ok and found or {}
+end
+
+--- Tells whether the nonlinear terms show that an equilibrium attracts no open set.
+---@param setting Setting
+---@param state number[]
+---@return boolean
+function rest.cannot_attract(setting, state)
+  local found = rest.classified(setting, state)
+  for _, point in ipairs(found) do
     if point.isolated == false or #found == 1 and REPELLING[point.type] then
       return true
     end

@@ -27,7 +27,10 @@ local sets = {}
 --- A cycle is drawn through more points if it is not within this share of the scales.
 local CYCLE_BLUR, CYCLE_POINTS, MOST_CYCLE_POINTS = 4e-6, 1000, 30000
 local BASES = 64
-local LEAST_BLUR = 1e-13
+
+--- A cycle is traced for this much over a period, so as to take in a jump at its very end.
+local OVERLAP = 1e-5
+local LEAST_BLUR, RESTING_BLUR = 1e-13, 1e-8
 
 --- Where Newton's method fails, an orbit goes on until its error has shrunk by this power of e.
 local POLISHING = 20
@@ -158,25 +161,35 @@ function sets.equilibrium(setting, root, error)
   return complete(setting, set)
 end
 
+--- A state of rest that Newton's method has not found.
+---@param setting Setting
+---@param state number[]
+---@param fields table
+---@return LimitSet
+local function resting_at(setting, state, fields)
+  state = table.move(state, 1, #setting.start, 1, {})
+  return complete(setting, lists.copy(fields, { state = state, rows = { 0, table.unpack(state) }, blur = RESTING_BLUR }))
+end
+
 ---@param setting Setting
 ---@param state number[]
 ---@param verdict Verdict
 ---@return LimitSet
 local function at_rest(setting, state, verdict)
-  local kind = rest.is_pseudo(setting, state) and "pseudo-equilibrium" or "equilibrium"
-  local plain = complete(setting, { kind = kind, state = state, rows = { 0, table.unpack(state) }, blur = 1e-8 })
+  local fields = { kind = rest.is_pseudo(setting, state) and "pseudo-equilibrium" or "equilibrium" }
   local root, error = rest.root(setting, state)
-  if root and plain.shape:distance(root) < 1e-4 and kind == "equilibrium" then
+  if fields.kind == "equilibrium" and root and resting_at(setting, state, fields).shape:distance(root) < 1e-4 then
     return sets.equilibrium(setting, root, error)
   end
-  plain.exponent = verdict.exponent
+  local point = fields.kind ~= "equilibrium" and rest.classified(setting, state)[1]
+  if point and point.role == "pseudo" and point.hyperbolic then
+    fields.stable, fields.exponent = point.stable, point.eigenvalues[1] and point.eigenvalues[1].re or -math.huge
+    return resting_at(setting, point.state, fields)
+  end
+  fields.exponent = verdict.exponent
   local wait = verdict.exponent < 0 and math.ceil(math.min(POLISHING / -verdict.exponent, setting.steps * setting.unit))
   local run = wait and setting:follow(state, wait, { keep = "final", max_steps = setting.steps })
-  if run and run.status == "done" then
-    plain.state = table.move(run.final, 1, #state, 1, {})
-    plain.rows = { 0, table.unpack(plain.state) }
-  end
-  return complete(setting, plain)
+  return resting_at(setting, run and run.status == "done" and run.final or state, fields)
 end
 
 --- Makes a cycle exact and finds its multipliers, if Newton's method stays on the same cycle.
@@ -220,7 +233,7 @@ local function periodic(setting, state, verdict)
   if setting.origin == 0 then
     polish(setting, set)
   end
-  local run = setting:follow(set.state, set.period)
+  local run = setting:follow(set.state, (1 + OVERLAP) * set.period)
   if setting.beat then
     set.rows = beats_of(setting, set.state, math.floor(set.period / setting.beat + 0.5))
     complete(setting, set, rows_of(run, CYCLE_POINTS))

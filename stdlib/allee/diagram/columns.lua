@@ -31,7 +31,7 @@ local columns = {}
 local STEPS_PER_SAMPLE, SECOND_TRY = 100, 30
 local FAR_END = 1e15
 
-local AT_REST, VANISHED, PERIOD_TOLERANCE = 1e-6, 1e-100, 1e-7
+local AT_REST, VANISHED, PERIOD_TOLERANCE = 1e-6, 1e-20, 1e-7
 
 --- The tangent vector first turns for one part in this many of the stretch that is measured.
 local ALIGNING = 5

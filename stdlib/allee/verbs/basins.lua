@@ -23,6 +23,9 @@ local OPTIONS = require "allee.attract.options" {
 --- Cells along each axis of the default grid, by the number of axes.
 local DEFAULT_CELLS, CALLBACK_CELLS = { 1000, 100 }, { 100, 24 }
 
+--- Cells are followed in parts that hold about this many variables, which bounds the memory.
+local PART = 1 << 18
+
 --- The centres of equal cells that fill the box, which keeps starts off the invariant axes.
 ---@param model Model
 ---@param opts table
@@ -93,6 +96,26 @@ local function read_start(model, grid, opts)
     return middle
   end
   return axes.start(model, opts.start, grid)
+end
+
+--- The label of each cell in the catalog.
+---@param catalog Catalog
+---@param grid GridAxis[]
+---@param cells integer
+---@return integer[]
+local function label_cells(catalog, grid, cells)
+  local bar <close>, setting, labels = progress.begin "basins", catalog.setting, {}
+  local part = math.max(64, PART // #setting.start)
+  for first = 1, cells, part do
+    local last = math.min(cells, first + part - 1)
+    ---@param from number
+    ---@param to number
+    local function show(from, to)
+      bar:stage((first - 1 + from * (last - first + 1)) / cells, (first - 1 + to * (last - first + 1)) / cells)
+    end
+    lists.extend(labels, fates.find(catalog, chart.rows(grid, setting.start, first, last), setting.opts.time, show))
+  end
+  return labels
 end
 
 ---@param a LimitSet
@@ -167,10 +190,9 @@ function Model:basins(...)
     errors.raise "each axis has its own count, so basins takes 'cells' only without axes"
   end
   local grid = #given > 0 and read_grid(self, given) or default_grid(self, opts)
-  local start, cells = read_start(self, grid, opts), chart.size(grid, #self._names)
+  local start, cells = read_start(self, grid, opts), chart.size(grid)
   local catalog = new_catalog(new_setting(self, "basins", start, grid, opts))
-  local bar <close> = progress.begin "basins"
-  local labels = fates.find(catalog, chart.rows(grid, start, 1, cells), opts.time, bar)
+  local labels = label_cells(catalog, grid, cells)
   local settings = { tol = self.kind ~= "map" and opts.tol or nil, time = opts.time, method = opts.method }
   settings.start, settings.period = #start > #grid and states.new(self, start) or nil, catalog.setting.period
   return new_basins(assemble(catalog, labels, grid), { model = self, settings = settings })

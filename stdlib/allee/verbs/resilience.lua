@@ -67,7 +67,7 @@ local function fate_words(setting, set)
   if set.attracting then
     return describe.legend(attractor)
   end
-  return #attractor.extinct > 0 and "loss of " .. describe.extinct(attractor) or "undecided"
+  return #attractor.extinct > 0 and "loss of " .. describe.extinct(attractor) or "unstable " .. attractor.kind
 end
 
 --- Where shocks strike: anywhere on the attractor, but just after the jumps if it has any. Just
@@ -128,7 +128,7 @@ function Model:resilience(attractor, opts)
   object.check(self, "resilience")
   opts = options.read(opts, "resilience", OPTIONS)
   local given, exact = state_of(attractor)
-  local start = states.read_start(self, given)
+  local start = states.read_start(self, states.read(self, given, "the attractor"))
   local units = lists.map(opts.units and states.read(self, opts.units, "the units") or start, function(unit, i)
     return opts.units and options.positive(unit, "the unit of " .. self._names[i]) or 1
   end)
