@@ -113,7 +113,7 @@ return function(setting, found)
     return times, values
   end
   local events = is_map and {} or events_of(model, found, origin)
-  local engine = setting.compiled.steps_traced and "traced" or "callback"
+  local engine = setting.compiled.steps_traced and "interpreted" or "callback"
   return run.new {
     model = model,
     settings = { tol = not is_map and setting.opts.tol or nil },
