@@ -32,7 +32,6 @@ local function run_auto(folder, constants, rounds)
     local done = bench.process { "env", "-C", folder, "OMP_NUM_THREADS=1", "./auto" }
     best = math.min(best, done.cpu)
   end
-  -- The solution file has more digits than the screen; its last lines are the parameters.
   for line in bench.read(folder .. "/fort.7"):gmatch "[^\n]+" do
     local numbers = bench.numbers(line)
     if #numbers > 5 and numbers[1] ~= 0 then
@@ -79,21 +78,24 @@ local function beside_auto()
   ours, branch = bench.time(cycles, 10)
   local last = branch.points[1].value == LAST_K and branch.points[1] or branch.points[#branch.points]
   bench.row("compiling for cycles: allee", "%9.1f ms", 1e3 * (first - ours))
-  -- The coarsest mesh that gives the last period as well as we do, or to the last digit that AUTO prints.
-  local constants
+  -- The coarsest mesh that gives the last period as well as we do, or as well as AUTO's 11 digits can show.
+  local before = branch.points[last == branch.points[1] and 2 or #branch.points - 1]
+  local slope, constants = (before.period - last.period) / (before.value - LAST_K), nil
   for _, mesh in ipairs { 10, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100 } do
     constants = CYCLES:format(mesh, 1.45 / #branch.points)
     theirs, points = run_auto(folder, constants, 1)
-    if math.abs(points.last[#points.last] - LAST_PERIOD) <= math.max(math.abs(last.period - LAST_PERIOD), 1e-10) then
+    miss = math.abs(points.last[#points.last] - LAST_PERIOD - slope * (points.last[5] - LAST_K))
+    if miss <= math.max(math.abs(last.period - LAST_PERIOD), 2e-10) then
+      bench.row("cycles: AUTO's mesh", "%9d intervals", mesh)
       break
     end
+    assert(mesh < 100, "no mesh reaches our accuracy")
   end
   -- In turns, so that both meet the same load on the machine.
   for _ = 1, 15 do
     ours, theirs = math.min(ours, (bench.time(cycles, 2))), math.min(theirs, (run_auto(folder, constants, 2)))
   end
   assert(last.value == LAST_K and #branch.special == 0 and not points[5] and not points[7])
-  miss = math.abs(points.last[#points.last] - LAST_PERIOD)
   bench.row("cycles: AUTO", line, 1e3 * theirs, points.count, "period", miss)
   bench.row("cycles: allee", line, 1e3 * ours, #branch.points, "period", math.abs(last.period - LAST_PERIOD))
   compare("cycles", ours, theirs, start_up)

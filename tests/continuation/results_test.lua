@@ -10,7 +10,7 @@ test.case("results print what was found and why each branch ends", function()
   for _, part in ipairs { "3 special points", "transcritical", "2.333333333", "supercritical", "negative" } do
     test.contains(tostring(diagram), part)
   end
-  test.contains(tostring(diagram.special[2]), "transcritical (equilibrium) at A = 2.33333333333")
+  test.contains(tostring(diagram.special[2]), "transcritical (equilibrium) at A = 2.3333333333")
   test.contains(tostring(m:continue({ 1, 0.5 }, "A", { 0.6, 2.5 })), "y would become negative")
   test.contains(tostring(curve), "bautin")
 end)

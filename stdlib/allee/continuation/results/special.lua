@@ -137,7 +137,7 @@ special.new = result.class("special point", {
   standalone = true,
   text = function(self)
     local places = lists.map(varied(self), function(name)
-      return name .. " = " .. format.number(special.value_of(self, name), 12)
+      return name .. " = " .. format.number(special.value_of(self, name), DIGITS + 1)
     end)
     local more = details(self, DIGITS)
     local heading = ("%s (%s) at %s"):format(self.kind, special.subject(self), table.concat(places, ", "))
