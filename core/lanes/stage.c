@@ -86,8 +86,9 @@ INLINED void perform(uint32_t op, const LaneInstruction *instruction, double *gr
   enum { ROW_BYTES = GROUP_LANES * sizeof(double) };
   const uint32_t *args = instruction->args;
   double *out = slots + (size_t)instruction->result * GROUP_LANES;
-  const double *in[] = {slots + (size_t)args[0] * GROUP_LANES, slots + (size_t)args[1] * GROUP_LANES,
-                        slots + (size_t)args[2] * GROUP_LANES, slots + (size_t)args[3] * GROUP_LANES};
+  const double *in[] = {
+      slots + (size_t)args[0] * GROUP_LANES, slots + (size_t)args[1] * GROUP_LANES,
+      slots + (size_t)args[2] * GROUP_LANES, slots + (size_t)args[3] * GROUP_LANES};
   if (vector_math_serves(op)) {
     vector_math(op, memcpy(out, in[0], ROW_BYTES), in[op == OP_POW], GROUP_LANES);
     return;
@@ -108,7 +109,8 @@ INLINED void perform(uint32_t op, const LaneInstruction *instruction, double *gr
   }
 }
 
-/* The commonest operations are tested for first, since a jump through a table is hard to predict. */
+/* The commonest operations are tested for first, since a jump through a table is hard to predict.
+ */
 INLINED void interpret(const LaneCode *code, double *group, double *slots) {
   const LaneInstruction *end = code->instructions + code->count;
   for (const LaneInstruction *next = code->instructions; next < end; next++) {

@@ -92,7 +92,8 @@ static void work(Job *job, Program *program) {
 
 static bool suits_lanes(const BatchJob *batch) {
   const BatchPlan *plan = &batch->plan;
-  return !batch->system->has_calls && !plan->scalar && plan->orbit.method <= METHOD_TAYLOR && !plan->orbit.ignore_impulses;
+  return !batch->system->has_calls && !plan->scalar && plan->orbit.method <= METHOD_TAYLOR &&
+         !plan->orbit.ignore_impulses;
 }
 
 static double extent_of(const Job *job) {

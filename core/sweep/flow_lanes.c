@@ -89,7 +89,8 @@ static bool board(Lanes *lanes, Lane *lane, double unit) {
   Footing footing = footing_of(lanes, lane);
   footing.sliding = NOT_SLIDING;
   *at(lane, lanes->program->inputs.unit) = unit;
-  if (needs_whole_steps(&lane->cell) || (has_events(lanes->program->system) && !footing_read(lanes->solo->orbit, &footing)))
+  if (needs_whole_steps(&lane->cell) ||
+      (has_events(lanes->program->system) && !footing_read(lanes->solo->orbit, &footing)))
     return false;
   *at(lane, lanes->rows->mode) = footing.sliding == NOT_SLIDING ? 0 : (double)footing.sliding + 1;
   *at(lane, lanes->rows->listed) = footing.listed;

@@ -11,7 +11,8 @@ tol, count = tonumber(tol), tonumber(count)
 local JOBS = {}
 
 function JOBS.yin(model, side)
-  local grid = model:sweep({ { "x", 0.05, 4, side }, { "y", 0.05, 2.5, side } }, { time = 50, tol = tol, engine = "native" })
+  local starts = { { "x", 0.05, 4, side }, { "y", 0.05, 2.5, side } }
+  local grid = model:sweep(starts, { time = 50, tol = tol, engine = "native" })
   return grid.cells, function(cell)
     return (grid:get((cell - 1) % side + 1, (cell - 1) // side + 1))
   end

@@ -78,4 +78,5 @@ bench.heading "Ten times the cells: yin2021, 162 x 162 and 512 x 512 starts"
 local tenth, more = least_cost("yin", 162, "1"), 512 ^ 2 - 162 ^ 2
 bench.target("times the time", one.cpu / tenth.cpu, "<=", 11)
 bench.row("memory", "%.1f MiB and %.1f MiB", tenth.megabytes, one.megabytes)
-bench.target("for each further cell (its record is 32)", (one.megabytes - tenth.megabytes) * 2 ^ 20 / more, "<=", 34, "B")
+local bytes = (one.megabytes - tenth.megabytes) * 2 ^ 20 / more
+bench.target("for each further cell (its record is 32)", bytes, "<=", 34, "B")

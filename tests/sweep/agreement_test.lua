@@ -143,7 +143,8 @@ test.case("near misses, pairs of roots in one step, simultaneous events and stop
   local function field(_, y)
     return 1, y
   end
-  agree(ode({ "x", "y" }, field, { impulses = { reset(1, math.log(2), 0), reset(2, 2, 1) } }), { "x", 0, 0.6, 7 }, { 0, 1 }, 7)
+  local together = ode({ "x", "y" }, field, { impulses = { reset(1, math.log(2), 0), reset(2, 2, 1) } })
+  agree(together, { "x", 0, 0.6, 7 }, { 0, 1 }, 7)
   agree(ode({ "x", "y" }, field, { impulses = { reset(1, 1, 0), reset(2, 30) } }), { "y", 0.01, 2, 7 }, { 0, 1 }, 5)
 end)
 

@@ -41,7 +41,8 @@ test.case("a cell that could never finish is given up", function()
       return -p.w * y, p.w * x
     end,
   }
-  test.equal(spinning:sweep({ "w", 1, 1e12, 2 }, { start = { 1, 0 }, time = 10, tol = 1e-4 }).counts, { done = 1, limit = 1 })
+  local grid = spinning:sweep({ "w", 1, 1e12, 2 }, { start = { 1, 0 }, time = 10, tol = 1e-4, engine = "interpreted" })
+  test.equal(grid.counts, { done = 1, limit = 1 })
 end)
 
 test.case("bad input is refused by name", function()
@@ -91,7 +92,8 @@ test.case("a grid prints, saves and comes back", function()
   local grid = sweep { "x", 0, 1, 2 }
   test.contains(tostring(grid), "1.55741")
   test.contains(tostring(sweep { "x", 0, 1, 20 }), "7 blowup, 13 done")
-  test.ok(test.read(grid:save(folder .. "/grid.csv")):find "^x_start,x,label,t\n0,1%.557407%d+,done,1\n1,NaN,blowup,0%.78539")
+  local csv = test.read(grid:save(folder .. "/grid.csv"))
+  test.ok(csv:find "^x_start,x,label,t\n0,1%.557407%d+,done,1\n1,NaN,blowup,0%.78539")
   local wang = allee.load "wang2025"
   for _, measure in ipairs { "final", "lyapunov", "period" } do
     grid = wang:sweep({ { "m", 0.3, 1.8, 5 }, { "x", 0.5, 0.99, 3 } }, { measure = measure })
@@ -117,7 +119,8 @@ test.case("pictures show the numbers, and the cells that have none", function()
   local image = layers(sweep { { "x", 0, 1, 3 }, { "unused", 0, 1, 2 }, { "a", 0, 1, 2 } }, { slice = { 2 } })
   test.near(image[1].values[4], math.tan(1), 1e-9)
   test.equal({ image[2].values[3], image[2].categories[1].label }, { 1, "blowup" })
-  local periods = layers(allee.load("wang2025"):sweep({ { "m", 0.3, 1.5, 5 }, { "y", 2.2, 2.21, 2 } }, { measure = "period" }))[1]
+  local grid = allee.load("wang2025"):sweep({ { "m", 0.3, 1.5, 5 }, { "y", 2.2, 2.21, 2 } }, { measure = "period" })
+  local periods = layers(grid)[1]
   for cell, label in ipairs { "period 1", "period 2", "period 4", "period 4", "no period" } do
     test.equal(periods.categories[periods.values[cell]].label, label)
   end

@@ -31,7 +31,8 @@ local hopf = allee.ode {
 }
 
 test.case("exponents of maps", function()
-  local grid = allee.load("wang2025"):sweep({ "m", 0.3, 1.7, 15 }, { measure = "lyapunov", time = 20000, transient = 5000 })
+  local opts = { measure = "lyapunov", time = 20000, transient = 5000 }
+  local grid = allee.load("wang2025"):sweep({ "m", 0.3, 1.7, 15 }, opts)
   test.near({ grid:get(1), (grid:get(4)) }, { -0.1888213271627, -0.06607651302971 }, 1e-9)
   test.near({ grid:get(8), (grid:get(15)) }, { -0.2643924955373, -0.01915643687916 }, 2e-4)
   test.near(grid:get(13), 0.1536, 0.01)
@@ -49,7 +50,8 @@ test.case("exponents of flows, under strong contraction too", function()
       return -p.a * x, x - 30 * y
     end,
   }
-  test.near(values(linear:sweep({ "a", 2, 50, 3 }, { start = { 1, 1 }, time = 60, measure = "lyapunov" })), { -2, -26, -30 }, 1e-7)
+  local chosen = { start = { 1, 1 }, time = 60, measure = "lyapunov" }
+  test.near(values(linear:sweep({ "a", 2, 50, 3 }, chosen)), { -2, -26, -30 }, 1e-7)
 end)
 
 test.case("exponents take the saltation matrix through impulses and switches", function()
@@ -88,7 +90,8 @@ test.case("periods of maps, also beside a doubling", function()
   test.equal(values(logistic:sweep({ "r", 2.9, 3.9, 6 }, { measure = "period" })), { 1, 2, 2, 4, 0, 0 })
   test.equal(values(logistic:sweep({ "r", 2.997, 3.003, 2 }, { measure = "period", time = 500 })), { 1, 2 })
   test.equal(values(logistic:sweep({ "r", 3.566, 3.835, 2 }, { measure = "period" })), { 16, 3 })
-  test.equal({ logistic:sweep({ "r", 3.566, 3.566, 1 }, { measure = "period", max_period = 8 }):get(1) }, { 0, "no period" })
+  local chosen = { measure = "period", max_period = 8 }
+  test.equal({ logistic:sweep({ "r", 3.566, 3.566, 1 }, chosen):get(1) }, { 0, "no period" })
   test.equal(allee.load("wang2025"):sweep({ "m", 0.78048, 1.7, 2 }, { measure = "period", time = 1000 }):get(1), 4)
 end)
 
@@ -100,7 +103,8 @@ test.case("periods of impulsive orbits count impulses", function()
 end)
 
 test.case("periods of free flows are times, and a slow spiral has none", function()
-  test.near(values(hopf:sweep({ "w", 1, 3, 3 }, { measure = "period", time = 60 })), { 2 * math.pi, math.pi, 2 * math.pi / 3 }, 1e-8)
+  local chosen = { measure = "period", time = 60 }
+  test.near(values(hopf:sweep({ "w", 1, 3, 3 }, chosen)), { 2 * math.pi, math.pi, 2 * math.pi / 3 }, 1e-8)
   local grid = hopf:sweep({ "mu", -1, -0.01, 2 }, { measure = "period", time = 1000, start = { 0.01, 0 } })
   test.equal({ { grid:get(1) }, { grid:get(2) } }, { { 0, "steady" }, { 0, "steady" } })
   local relay = allee.filippov {
@@ -115,14 +119,16 @@ test.case("periods of free flows are times, and a slow spiral has none", functio
       return v, -1
     end,
   }
-  test.near(values(relay:sweep({ "x", 0.5, 2, 2 }, { start = { v = 0 }, measure = "period", time = 50 })), { 4, 8 }, 1e-8)
+  local chosen = { start = { v = 0 }, measure = "period", time = 50 }
+  test.near(values(relay:sweep({ "x", 0.5, 2, 2 }, chosen)), { 4, 8 }, 1e-8)
 end)
 
 test.case("periods by section, by stroboscope and in periods of forcing", function()
   local function section(_, y)
     return y
   end
-  test.equal(hopf:sweep({ "w", 1, 2, 2 }, { measure = "period", time = 50, section = section, direction = "both" }):get(2), 2)
+  local chosen = { measure = "period", time = 50, section = section, direction = "both" }
+  test.equal(hopf:sweep({ "w", 1, 2, 2 }, chosen):get(2), 2)
   test.equal(values(hopf:sweep({ "w", 1, 2, 2 }, { measure = "period", time = 50, every = math.pi / 3 })), { 6, 3 })
   -- The pendulum of Baker and Gollub (1990) doubles its period between these two amplitudes.
   local pendulum = allee.ode {

@@ -27,7 +27,8 @@ local function input_of(model, name, what)
     errors.raise("the variable '%s' is a list: name one entry, as in '%s[1]'", name, name)
   elseif not definition.params.index[name] and not definition.params.shape[name] then
     local known = lists.extend(lists.keys(definition.params.shape), lists.keys(definition.space.entries))
-    errors.raise("%s names '%s', which is no parameter or variable of this model%s", what, name, errors.suggest(name, known))
+    local hint = errors.suggest(name, known)
+    errors.raise("%s names '%s', which is no parameter or variable of this model%s", what, name, hint)
   end
   return #model._names + parameters.index(model, name)
 end
@@ -84,7 +85,8 @@ function axes.start(model, given, list)
     end
   end
   if given == nil and swept < #model._names then
-    errors.raise("the orbits need a start: give the option start = { %s = 1, ... }", model._definition.space.layout[1].name)
+    local name = model._definition.space.layout[1].name
+    errors.raise("the orbits need a start: give the option start = { %s = 1, ... }", name)
   end
   return states.read_start(model, completed)
 end

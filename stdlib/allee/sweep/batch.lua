@@ -36,7 +36,8 @@ local function count_cells(job, dimension)
   if count > batch.MOST_CELLS then
     errors.raise("a grid can have at most %d cells, not %.0f", batch.MOST_CELLS, count)
   elseif bytes > batch.MOST_BYTES then
-    errors.raise("the result would take %.1f GiB, and the limit is %d: use fewer cells", bytes / (1 << 30), batch.MOST_BYTES >> 30)
+    local message = "the result would take %.1f GiB, and the limit is %d: use fewer cells"
+    errors.raise(message, bytes / (1 << 30), batch.MOST_BYTES >> 30)
   end
   return math.tointeger(count)
 end

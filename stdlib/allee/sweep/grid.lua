@@ -107,7 +107,8 @@ local function headings(self, shown)
     return lists.find(self.vars, axis.name) and axis.name .. "_start" or axis.name
   end)
   local measured = { lyapunov = { "exponent" }, period = { "period" } }
-  return lists.extend(lists.extend(names, measured[self.measure] or table.move(self.vars, 1, shown, 1, {})), { "label", "t" })
+  lists.extend(names, measured[self.measure] or table.move(self.vars, 1, shown, 1, {}))
+  return lists.extend(names, { "label", "t" })
 end
 
 ---@param self table
@@ -193,7 +194,7 @@ local new
 ---@return table
 local function restore(saved)
   local sound = codec.is_list_of(saved.axes, "table") and codec.is_list_of(saved.vars, "string")
-  codec.expect(sound and #saved.axes > 0 and codec.is_list_of(saved.columns, "table"), "a grid lacks its axes or columns")
+  codec.expect(sound and #saved.axes > 0 and codec.is_list_of(saved.columns, "table"), "a grid lacks axes or columns")
   local fields, columns, cells = {}, {}, 1
   for _, name in ipairs(SAVED) do
     fields[name] = saved[name]
@@ -242,8 +243,8 @@ function grid.new(model, job, unit, records)
   local listed = lists.map(job.axes, function(axis)
     return { name = axis.name, first = axis.first, last = axis.last, count = axis.count }
   end)
-  local fields = { name = model.name, measure = job.measure, unit = unit, axes = listed, cells = #records, _source = records }
-  fields.vars, fields.settled, fields.time = lists.copy(model._names), job.settled, job.to
+  local fields = { name = model.name, measure = job.measure, unit = unit, axes = listed, cells = #records }
+  fields.vars, fields.settled, fields.time, fields._source = lists.copy(model._names), job.settled, job.to, records
   local settings = { start = job.start, from = job.from, tol = model.kind ~= "map" and job.tol or nil }
   for _, name in ipairs { "method", "max_step", "max_steps", "max_period", "every", "direction" } do
     settings[name] = job[name]

@@ -92,7 +92,8 @@ local function variables_for(grid, name)
   if name and grid.measure ~= "final" then
     errors.raise("this sweep holds no states, so its plot takes no 'var'")
   elseif name then
-    return { lists.find(grid.vars, name) or errors.raise("no variable '%s' to plot%s", name, errors.suggest(name, grid.vars)) }
+    local hint = errors.suggest(name, grid.vars)
+    return { lists.find(grid.vars, name) or errors.raise("no variable '%s' to plot%s", name, hint) }
   end
   local count = grid.measure == "final" and math.min(#grid.vars, MOST_CURVES) or 1
   return lists.map(table.move(grid.vars, 1, count, 1, {}), function(_, index)
@@ -104,7 +105,10 @@ end
 ---@param variables integer[]
 ---@return string
 local function quantity_of(grid, variables)
-  return grid.measure ~= "final" and reading.quantity(grid) or "final " .. (#variables > 1 and "state" or grid.vars[variables[1]])
+  if grid.measure ~= "final" then
+    return reading.quantity(grid)
+  end
+  return "final " .. (#variables > 1 and "state" or grid.vars[variables[1]])
 end
 
 --- Marks the cells that have no number along the bottom of a picture of curves.
@@ -117,14 +121,14 @@ local function other_marks(slice, x, height)
   for place = 1, slice.count do
     local label = other_label(slice, place)
     if label then
-      by_label[label] = by_label[label] or { x = {}, y = {} }
+      by_label[label] = by_label[label] or { kind = "markers", shape = "square", size = 0.5, x = {}, y = {} }
       table.insert(by_label[label].x, x[place])
       table.insert(by_label[label].y, height)
     end
   end
   for _, other in ipairs(OTHERS) do
     local marks = by_label[other.label]
-    layers[#layers + 1] = marks and lists.copy(other, { kind = "markers", shape = "square", size = 0.5, x = marks.x, y = marks.y })
+    layers[#layers + 1] = marks and lists.copy(other, marks)
   end
   return layers
 end
@@ -140,7 +144,8 @@ local function curves(slice, axis, variables)
   end)
   local layers = { grid.measure == "lyapunov" and { kind = "rule", y = 0, color = "grey", style = "dashed" } or nil }
   for number, variable in ipairs(variables) do
-    local layer = { x = x, y = numbers_of(slice, variable), color = number, label = #variables > 1 and grid.vars[variable] or nil }
+    local layer = { x = x, y = numbers_of(slice, variable), color = number }
+    layer.label = #variables > 1 and grid.vars[variable] or nil
     bottom = math.min(bottom, series.extent(layer.y) or 0)
     if grid.measure ~= "period" or grid.unit == "time" then
       layers[#layers + 1] = lists.copy(layer, { kind = "line" })
@@ -221,7 +226,8 @@ end
 local function image(slice, variable)
   local grid, values = slice.grid, numbers_of(slice, variable)
   local across, up = grid.axes[1], grid.axes[2]
-  local frame = { kind = "image", x = { across.first, across.last }, y = { up.first, up.last }, nx = across.count, ny = up.count }
+  local frame = { kind = "image", x = { across.first, across.last }, y = { up.first, up.last } }
+  frame.nx, frame.ny = across.count, up.count
   local whole, layers = grid.measure == "period" and grid.unit ~= "time", {}
   if not whole and series.extent(values) then
     layers[1] = lists.copy(frame, { values = values, label = quantity_of(grid, { variable }) })

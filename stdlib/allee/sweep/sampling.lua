@@ -115,7 +115,8 @@ function sampling.prepare(model, compiled, sample, job)
   elseif not variable or kernel.is_smooth(compiled.system) then
     return with_marker(model, compiled, sample), marked
   end
-  return compiled.system, { sampling = sample.maxima and "peaks" or "turns", sampled = variable == true and 1 or variable }
+  local sampled = variable == true and 1 or variable
+  return compiled.system, { sampling = sample.maxima and "peaks" or "turns", sampled = sampled }
 end
 
 return sampling

@@ -36,7 +36,7 @@ local OPTIONS = stepping.options {
 local function read_axes(model, given)
   given = type(given) == "table" and type(given[1]) == "string" and { given } or given
   if type(given) ~= "table" or #given == 0 or #given > MOST_AXES or #lists.keys(given) ~= #given then
-    errors.raise("sweep takes a list of 1 to %d axes, each { name, first, last, count }, and then its options", MOST_AXES)
+    errors.raise("sweep takes a list of 1 to %d axes, each { name, first, last, count }, then its options", MOST_AXES)
   end
   local seen = {}
   return lists.map(given, function(item, number)
@@ -79,7 +79,8 @@ local function read_times(model, opts)
   local usual = { final = 0, lyapunov = model.kind == "map" and math.ceil(span / 10) or span / 10, period = span }
   local settled = from + (opts.transient or usual[opts.measure]) + 0.0
   local to = options.number(settled + span, "the end of the time")
-  if model.kind == "map" and (from % 1 ~= 0 or settled % 1 ~= 0 or to % 1 ~= 0 or math.max(-from, to) > MOST_MAP_STEPS) then
+  local whole = from % 1 == 0 and settled % 1 == 0 and to % 1 == 0 and math.max(-from, to) <= MOST_MAP_STEPS
+  if model.kind == "map" and not whole then
     errors.raise "the time of a map counts steps, so it and the transient must be whole numbers (below 2^53)"
   end
   return { from = from, settled = opts.measure == "final" and from or settled, to = to }
