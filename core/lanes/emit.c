@@ -56,7 +56,7 @@ static const char PRELUDE[] =
          * every access to the stack three bytes longer. */
         "if (!stride) math(0, 0, 0, 0);\n";
 
-#define X(name, arity, formula) [LANE_##name] = "LANE_" #name,
+#define X(name, arity, formula) [LANE_##name] = ("LANE_" #name),
 static const char *const NAMES[] = {[OP_ADD] = "ADD",  [OP_SUB] = "SUB",   [OP_MUL] = "MUL",
                                     [OP_DIV] = "DIV",  [OP_FMA] = "FUSED", [OP_NEG] = "NEG",
                                     [OP_ABS] = "ABS",  [OP_SQRT] = "SQRT", [OP_SELECT] = "SELECT",

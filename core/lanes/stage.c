@@ -93,7 +93,7 @@ INLINED void perform(uint32_t op, const LaneInstruction *instruction, double *gr
     vector_math(op, memcpy(out, in[0], ROW_BYTES), in[op == OP_POW], GROUP_LANES);
     return;
   }
-  switch (op) {
+  switch (op) { /* NOLINTBEGIN(bugprone-branch-clone): the check cannot see into OpenMP loops */
   case OP_CONST: ON_EACH_LANE(instruction->value) break;
   case LANE_LOAD: memcpy(out, group + instruction->row * GROUP_LANES, ROW_BYTES); break;
   case LANE_STORE: memcpy(group + instruction->row * GROUP_LANES, in[0], ROW_BYTES); break;
@@ -106,7 +106,7 @@ INLINED void perform(uint32_t op, const LaneInstruction *instruction, double *gr
     LANE_OPERATIONS(X)
 #undef X
   default: break;
-  }
+  } /* NOLINTEND(bugprone-branch-clone) */
 }
 
 /* The commonest operations are tested for first, since a jump through a table is hard to predict.

@@ -41,7 +41,7 @@ test.case("a cell that could never finish is given up", function()
       return -p.w * y, p.w * x
     end,
   }
-  local grid = spinning:sweep({ "w", 1, 1e12, 2 }, { start = { 1, 0 }, time = 10, tol = 1e-4, engine = "interpreted" })
+  local grid = spinning:sweep({ "w", 1, 1e12, 2 }, { start = { 1, 0 }, time = 10, tol = 1e-4, engine = "native" })
   test.equal(grid.counts, { done = 1, limit = 1 })
 end)
 

@@ -119,7 +119,7 @@ test.case("periods of free flows are times, and a slow spiral has none", functio
       return v, -1
     end,
   }
-  local chosen = { start = { v = 0 }, measure = "period", time = 50 }
+  chosen = { start = { v = 0 }, measure = "period", time = 50 }
   test.near(values(relay:sweep({ "x", 0.5, 2, 2 }, chosen)), { 4, 8 }, 1e-8)
 end)
 
