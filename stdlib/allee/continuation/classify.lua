@@ -10,8 +10,6 @@ local classify = {}
 --- A term this much smaller than its rivals is zero; the second is for derivatives by differences.
 local NEGLIGIBLE, ROUGHLY_NEGLIGIBLE = 1e-8, 1e-4
 
-local TINY = 2.0 ^ -100
-
 --- Copies some fields of a normal form, if there is one, to a special point.
 ---@param special table
 ---@param form? table
@@ -126,9 +124,7 @@ local function speed_of(job, source, z)
   local along = lists.extend(linalg.scale(-1, drift), { 1 })
   local moved = {}
   for _, part in ipairs { "re", "im" } do
-    -- The jet's other term is cubic in the first vector, so a tiny one leaves only B(along, q).
-    local jet = wide.jet({ linalg.scale(TINY, along), lists.extend(lists.copy(q[part]), { 0 }) }, 3)
-    moved[part] = linalg.scale(1 / TINY, jet)
+    moved[part] = coefficients.bilinear(wide, along, lists.extend(lists.copy(q[part]), { 0 }))
   end
   local top, bottom = inner(p, moved), inner(p, q)
   local rate = plane.times(top, plane.conjugate(bottom))

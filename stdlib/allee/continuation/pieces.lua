@@ -2,6 +2,7 @@
 --- on each side. A piece holds each at one level, or slides along one of them.
 local Algebra = require "allee.continuation.algebra"
 local lists = require "allee.util.lists"
+local surfaces = require "allee.filippov.surfaces"
 
 local pieces = {}
 
@@ -21,21 +22,12 @@ local pieces = {}
 ---@field switch? Border that model's own surface, past which the piece's equilibria are virtual
 ---@field slide? { border: Border, own: Piece, other: Piece, weight: integer, gap: integer, rate: number }
 
---- a - b, b - a and their negatives are one surface.
----@param graph userdata
----@param condition integer
----@return integer surface
----@return boolean flipped
-local function surface_of(graph, condition)
-  local op, a, b = graph:expr(condition)
-  if op == "NEG" then
-    local surface, flipped = surface_of(graph, a)
-    return surface, not flipped
-  elseif op == "SUB" and a > b then
-    return graph:apply("SUB", b, a), true
-  end
-  return condition, false
-end
+--- Along a branch the parameters move as well as the state.
+local ALL_MOVE = setmetatable({}, {
+  __index = function()
+    return true
+  end,
+})
 
 ---@class Freezer
 ---@field algebra Algebra
@@ -51,7 +43,7 @@ local freeze
 ---@param condition integer
 ---@return boolean
 local function holds(self, condition)
-  local surface, flipped = surface_of(self.algebra.graph, condition)
+  local surface, flipped = surfaces.of_condition(self.algebra.graph, condition, ALL_MOVE)
   local levels = self.piece.levels
   if not levels[surface] then
     local node = freeze(self, surface)
@@ -108,7 +100,8 @@ function pieces.levels_of_side(compiled, side)
   if not (side and compiled.switch) then
     return {}
   end
-  local surface, flipped = surface_of(compiled.graph, compiled.graph:apply("NEG", compiled.switch))
+  local graph = compiled.graph
+  local surface, flipped = surfaces.of_condition(graph, graph:apply("NEG", compiled.switch), ALL_MOVE)
   return { [surface] = ((side == "below") ~= flipped) and 1 or 0 }
 end
 

@@ -89,6 +89,8 @@ local function surface_of(graph, condition, moves)
   return condition, false
 end
 
+surfaces.of_condition = surface_of
+
 --- The branches of some nodes that depend on the state.
 ---@param compiled Compiled
 ---@param roots integer[]

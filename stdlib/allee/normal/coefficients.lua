@@ -157,6 +157,8 @@ local function bilinear(source, u, v)
   return linalg.scale(1 / TINY, linalg.add(source.jet({ small, v }, 3), -1, source.jet({ small }, 3)))
 end
 
+coefficients.bilinear = bilinear
+
 --- x' = y, y' = a x^2 + b x y; for a map, (x, y) -> (x + y, y + a x^2 + b x y). The coefficient is a b.
 ---@param source Source
 ---@param previous? table
