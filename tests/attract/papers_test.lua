@@ -55,7 +55,9 @@ test.case("Yin, Figs. 2 to 4, and the Hopf point itself", function()
   basins, model = basins_at(1)
   test.near(basins.attractors[2], { kind = "equilibrium", state = { 1, 0.350781059358 } }, 1e-10)
   check_by_simulation(model, basins, 200)
-  test.near(basins_at(0.5).attractors[2], { kind = "equilibrium", state = { 1, 0.5 } }, 1e-10)
+  if not test.sanitized then -- the slowest by far, and on no code of its own
+    test.near(basins_at(0.5).attractors[2], { kind = "equilibrium", state = { 1, 0.5 } }, 1e-10)
+  end
 end)
 
 test.case("Wang: a 10-cycle inside a chaotic transient, and chaos without the predator", function()

@@ -168,7 +168,8 @@ end
 ---@return LimitSet
 local function resting_at(setting, state, fields)
   state = table.move(state, 1, #setting.start, 1, {})
-  return complete(setting, lists.copy(fields, { state = state, rows = { 0, table.unpack(state) }, blur = RESTING_BLUR }))
+  local point = { state = state, rows = { 0, table.unpack(state) }, blur = RESTING_BLUR }
+  return complete(setting, lists.copy(fields, point))
 end
 
 ---@param setting Setting
