@@ -77,6 +77,8 @@ static bool has_vanished(const Scan *scan, const Sample *b, size_t test) {
     return true;
   if (limit && (noise_of(scan, b, test) > 0 || scan->signs[test] < 0))
     return false; /* the curve may only touch it, or have started a rounding error beyond it */
+  if (test == scan->corrector->problem->test_count + TEST_TURN && !scan_is_clear(scan, b, test))
+    return false; /* the parameter may only pause */
   return scan->signs[test] != 0 && scan->signs[test] * b->tests[test] <= 0;
 }
 

@@ -141,6 +141,17 @@ test.case("a start at a special point, or one at the end of the range, lists it 
   end
 end)
 
+test.case("a start at a pitchfork lists it, and a branch that only stands upright has no fold", function()
+  local symmetric = scalar(0, function(x, p)
+    return p.p * x - x ^ 3
+  end)
+  support.special(symmetric:continue({ 0 }, "p", { -1, 1 }).special, { { "pitchfork", 0 } })
+  local diagram = support.diagram(scalar(0, function(x, p)
+    return p.p - x ^ 3
+  end), "p", { -1, 1 })
+  test.equal({ #diagram.special, #diagram.branches }, { 0, 1 })
+end)
+
 test.case("every branch says why it ends", function()
   local pole = scalar(1, function(x, p)
     return p.p * x - 1

@@ -182,7 +182,9 @@ function classify.event(job, source, event, vanishing)
   elseif event.branch then
     return with_sotomayor(job, source, event.turn and classify.describe("pitchfork", source) or crossing(job, source))
   elseif event.turn then
-    return with_sotomayor(job, source, classify.describe("fold", source))
+    local fold = classify.describe("fold", source)
+    fold = fold.coefficient == 0 and { kind = "degenerate", reason = "the quadratic term vanishes" } or fold
+    return with_sotomayor(job, source, fold)
   end
   return rotating[1] and not event.jump and oscillation(job, source, rotating) or nil
 end

@@ -57,7 +57,8 @@ function Explorer:follow(start, origin)
   end
   local path, known = follow_path(self.job, start, self.crossings, origin)
   local joined = path and (path.ends[1].reason == "joined" or path.ends[2].reason == "joined")
-  if path and #path.raws > 1 and not (joined and #path.crossings == 0) then
+  -- A branch that runs into another is the same one, unless it has reached a mark that the other has not.
+  if path and #path.raws > 1 and not (joined and #path.crossings <= (origin and 0 or 1)) then
     self:enter(path)
   end
   return known or joined or path ~= nil and #path.raws > 1

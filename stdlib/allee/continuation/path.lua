@@ -17,10 +17,16 @@ local lists = require "allee.util.lists"
 ---@field job ContinuationJob
 ---@field known Crossing[] of other branches
 ---@field leg table[] the points of the direction at hand
+---@field singular? boolean that direction starts at a branch point
+---@field earlier integer how many special points the other direction had
 ---@field latest { crossing: integer?, sighting: integer? } to be met again at once is no loop
 
 local MOST_RESUMPTIONS = 500
 
+--- A branch may wind on for ever, as in a periodic field. This many special points end it.
+local SOME_SPECIAL, SPECIAL_PER_VARIABLE = 30, 4
+
+local ENDLESS = { reason = "length", message = "was cut off, as it has very many special points" }
 local CLOSED = { reason = "closed", message = "closes on itself" }
 local JOINED = { reason = "joined", message = "runs into another branch" }
 
@@ -51,7 +57,10 @@ local function note_sighting(walk, sighting)
   local again = own and own ~= walk.latest.sighting
   walk.latest.sighting = own or #walk.sightings
   -- A branch may cross itself, but not where it was born: the other curve there is its parent.
-  return again and (walk.sightings[own].visits or not identity.is_singular(sighting.special)) and CLOSED or nil
+  if again and (walk.sightings[own].visits or not identity.is_singular(sighting.special)) then
+    return CLOSED
+  end
+  return #walk.sightings - walk.earlier > SOME_SPECIAL + SPECIAL_PER_VARIABLE * #walk.job.scales and ENDLESS or nil
 end
 
 ---@param walk Walk
@@ -104,7 +113,7 @@ end
 ---@return table[] points
 ---@return Ending
 local function go(walk, start)
-  walk.leg, walk.singular = {}, start.singular
+  walk.leg, walk.singular, walk.earlier = {}, start.singular, #walk.sightings
   for _ = 1, MOST_RESUMPTIONS do
     local ending, in_doubt = follow_leg(walk.job, start, function(raw)
       return visit(walk, raw)

@@ -24,7 +24,8 @@ local function multiple_branch(job, piece, inputs)
   local deflation = equations.deflate(job, piece, inputs)
   local path = deflation and follow_path(job, steady.start(job, piece, inputs, deflation), {})
   for _, raw in ipairs(path and { path.raws[1], path.raws[#path.raws] } or {}) do
-    if not borders.is_at_rest(job, piece, job.inputs(raw.u, raw.u[#raw.u])) then
+    local there = job.inputs(raw.u, raw.u[#raw.u])
+    if not (borders.is_at_rest(job, piece, there) and equations.deflate(job, piece, there)) then
       return nil
     end
   end
