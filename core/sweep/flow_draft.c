@@ -95,7 +95,8 @@ Node and_not_negative(FlowDraft *flow, Node also, const Node *point) {
   return also;
 }
 
-/* Rounding would let a sliding orbit drift off a curved surface. */
+/* Rounding would let a sliding orbit drift off a curved surface, and its tangent keep a part across
+ * the surface that never decays. */
 static void return_to_surface(FlowDraft *flow, Node *point) {
   Draft *d = &flow->draft;
   size_t n = flow->system->spec.dimension;
@@ -110,6 +111,14 @@ static void return_to_surface(FlowDraft *flow, Node *point) {
   for (size_t i = 0; i < n; i++)
     point[i] =
         choose(d, magnitude(d, point[i]), fused(d, multiple, gradient[i], point[i]), point[i]);
+  if (flow->program->moving == n)
+    return;
+  Node *tangent = point + n, across = NODE_ZERO;
+  for (size_t i = 0; i < n; i++)
+    across = fused(d, gradient[i], tangent[i], across);
+  multiple = choose(d, square, negated(d, over(d, across, square)), NODE_ZERO);
+  for (size_t i = 0; i < n; i++)
+    tangent[i] = fused(d, multiple, gradient[i], tangent[i]);
 }
 
 static Node needs_review(FlowDraft *flow, Node truth, const Node *point, Node fuel) {

@@ -1,5 +1,6 @@
 #include "core/sweep/solo.h"
 
+#include "core/flow/held.h"
 #include "core/flow/poly.h"
 
 #include <stdlib.h>
@@ -47,6 +48,8 @@ static bool on_step(void *context, Orbit *orbit, const Piece *piece) {
   const double *state = orbit_state(orbit);
   Sampling sampling = solo->job->plan->sampling;
   bool due = ++solo->steps >= solo->pause_at;
+  if (piece && solo->job->plan->exponent && orbit_sliding(orbit) != SIZE_MAX)
+    orbit_confine(orbit);
   if (piece) {
     solo->last_step = piece->unit * piece->length;
     solo->eventful = false;

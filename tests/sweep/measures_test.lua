@@ -86,6 +86,23 @@ test.case("exponents take the saltation matrix through impulses and switches", f
   test.near(values(faster:sweep({ "speed", 3, 5, 2 }, opts)), { math.log(3) / 2, math.log(5) / 2 }, 1e-12)
 end)
 
+test.case("the exponent of a sliding orbit is that of the sliding motion", function()
+  local function field(push)
+    return function(_, y)
+      local along = y - y ^ 3
+      return push + along / 3, along
+    end
+  end
+  local function switch(x, y)
+    return x - y / 3
+  end
+  local model = allee.filippov { vars = { "x", "y" }, switch = switch, below = field(1), above = field(-2) }
+  for _, method in ipairs { "auto", "rk8pd" } do
+    local opts = { start = { y = 1.5 }, transient = 20, time = 30, measure = "lyapunov", method = method }
+    test.near(values(model:sweep({ "x", 0.5, 2, 2 }, opts)), { -2, -2 }, 1e-6)
+  end
+end)
+
 test.case("periods of maps, also beside a doubling", function()
   test.equal(values(logistic:sweep({ "r", 2.9, 3.9, 6 }, { measure = "period" })), { 1, 2, 2, 4, 0, 0 })
   test.equal(values(logistic:sweep({ "r", 2.997, 3.003, 2 }, { measure = "period", time = 500 })), { 1, 2 })
