@@ -58,7 +58,10 @@ function Explorer:follow(start, origin)
   local path, known = follow_path(self.job, start, self.crossings, origin)
   local joined = path and (path.ends[1].reason == "joined" or path.ends[2].reason == "joined")
   -- A branch that runs into another is the same one, unless it has reached a mark that the other has not.
-  if path and #path.raws > 1 and not (joined and #path.crossings <= (origin and 0 or 1)) then
+  local reached = joined and lists.filter(path.crossings, function(crossing)
+    return crossing.value ~= start.u[#start.u]
+  end)
+  if path and #path.raws > 1 and not (joined and #reached == 0) then
     self:enter(path)
   end
   return known or joined or path ~= nil and #path.raws > 1
