@@ -1,15 +1,12 @@
 #include "core/base/interrupt.h"
 #include "core/base/progress.h"
 #include "core/base/ranks.h"
+#include "core/sweep/denormals.h"
 #include "core/sweep/lanes.h"
 
 #include <fenv.h>
 #include <omp.h>
 #include <string.h>
-
-#ifdef __SSE__
-#include <xmmintrin.h>
-#endif
 
 static size_t reserve(BatchLayout *layout, bool wanted, size_t count) {
   size_t first = layout->width;
@@ -46,19 +43,6 @@ void batch_cell_inputs(const BatchCells *cells, size_t cell, size_t input_count,
     out[cells->listed_inputs[i]] = cells->list[cell * cells->listed_count + i];
 }
 
-/* Arithmetic on numbers below 1e-308 takes a hundred times as long, and dying populations get
- * there. This makes them zero. */
-static void flush_denormals(void) {
-#if defined(__SSE__)
-  enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
-  _mm_setcsr(_mm_getcsr() | FLUSH_RESULTS | FLUSH_OPERANDS);
-#elif defined(__aarch64__)
-  uint64_t mode;
-  __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
-  __asm__ volatile("msr fpcr, %0" : : "r"(mode | 1 << 24));
-#endif
-}
-
 static void work_alone(Solo *solo) {
   Cell cell;
   Claim claim = {0};
@@ -76,7 +60,7 @@ static void work(Job *job, Program *program) {
   fegetenv(&mode);
   if (!job->batch->system->has_calls) {
     fesetenv(FE_DFL_ENV);
-    flush_denormals();
+    denormals_flush(program || job->batch->system->spec.is_map);
   }
   Solo solo;
   solo_init(&solo, job);

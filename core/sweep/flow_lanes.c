@@ -4,6 +4,7 @@
 #include "core/base/interrupt.h"
 #include "core/base/progress.h"
 #include "core/flow/footing.h"
+#include "core/sweep/denormals.h"
 #include "core/sweep/lanes.h"
 
 #ifdef __SSE2__
@@ -101,7 +102,7 @@ static bool board(Lanes *lanes, Lane *lane, double unit) {
 
 /* Goes on with the single orbit for at least `steps` steps, until the cell has ended or is back on
  * its lane. A stiff one does not come back. */
-static void stay_away(Lanes *lanes, Lane *lane, uint64_t steps) {
+static void follow_alone(Lanes *lanes, Lane *lane, uint64_t steps) {
   Solo *solo = lanes->solo;
   double unit = *at(lane, lanes->program->inputs.unit);
   for (uint64_t more = 0; solo_follow(solo, more ? 1 + more / 8 : steps, INFINITY); more++) {
@@ -115,6 +116,13 @@ static void stay_away(Lanes *lanes, Lane *lane, uint64_t steps) {
     if (roomy && board(lanes, lane, solo->eventful ? fmax(step, unit) : step))
       return;
   }
+}
+
+/* Flushing can be the very difficulty: it makes x y / (x + y) jump where x y underflows. */
+static void stay_away(Lanes *lanes, Lane *lane, uint64_t steps) {
+  denormals_flush(false);
+  follow_alone(lanes, lane, steps);
+  denormals_flush(true);
 }
 
 static void make_detour(Lanes *lanes, Lane *lane, uint64_t steps) {

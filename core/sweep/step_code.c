@@ -5,6 +5,8 @@
 #include "core/flow/taylor_tape.h"
 #include "core/sweep/flow_draft.h"
 
+#include <stdlib.h>
+
 /* Lengths are in units, and the unit follows the step. */
 static const double LONGEST = 4, SHORTEST = 0.125;
 
@@ -14,6 +16,8 @@ static const double LEAST_UNIT = 1e-9, MOST_FAILURES = 8;
 /* The end of a step must satisfy the equations to this many tolerances. A variable is then taken
  * to be at least a certain share of the whole state. */
 static const double DEFECT_MARGIN = 1e3, LEAST_SHARE = 1e-6;
+
+static const double SAFE_PRODUCT = 1e-290;
 
 typedef struct {
   FlowDraft *flow;
@@ -229,13 +233,37 @@ static Node adapt_unit(const Proposal *step, Node live, Node sound, Node longest
   return and_above(d, is_above(d, next, least), number(d, MOST_FAILURES), failures);
 }
 
+/* The lanes flush a product that underflows. That is harmless unless it is then divided by
+ * something small, as x y is by x + y in a ratio-dependent response near extinction. */
+static Node and_no_underflow(FlowDraft *flow, Node also) {
+  Draft *d = &flow->draft;
+  size_t n = flow->system->spec.dimension, found;
+  Node least = NODE_ONE, *nodes = graph_reach(d->graph, flow->dynamics->rates, n, &found);
+  for (size_t i = 0; i < n; i++) {
+    Node size = magnitude(d, flow->dynamics->inputs[i]);
+    least = choose(d, size, lesser(d, size, least), least);
+  }
+  least = greater(d, least, number(d, LANE_NEGLIGIBLE));
+  for (size_t i = 0; i < found; i++) {
+    Expr expr = graph_expr(d->graph, nodes[i]);
+    if (expr.op != OP_DIV || graph_expr(d->graph, expr.args[1]).op == OP_CONST)
+      continue;
+    /* A divisor of zero lies in a dead branch, or else fails the step anyway. */
+    Node divisor = magnitude(d, expr.args[1]);
+    also = choose(d, divisor, and_above(d, also, times(d, least, divisor), number(d, SAFE_PRODUCT)),
+                  also);
+  }
+  free(nodes);
+  return also;
+}
+
 static void decide(const Proposal *step, Node longest, Node pulse) {
   FlowDraft *flow = step->flow;
   Draft *d = &flow->draft;
   const FlowRows *rows = flow->rows;
   Node live = flow_is_live(flow), sound = and_above(d, live, step->natural, number(d, SHORTEST));
   sound = and_guards_hold(step, and_state_holds(step, sound));
-  Node able = adapt_unit(step, live, sound, longest);
+  Node able = and_no_underflow(flow, adapt_unit(step, live, sound, longest));
   Node plain = and_not_negative(flow, both(d, sound, able), step->end);
   for (size_t g = 0; g < flow->dynamics->guard_count; g++)
     plain = and_guard_is_clear(step, plain, g);

@@ -222,6 +222,16 @@ test.case("populations die out quietly, and small ones keep their digits", funct
   test.relative(decay:sweep({ "r", 1, 5, 2 }, { start = 1, time = 100 }):get(2).x, math.exp(-500), 1e-6)
 end)
 
+test.case("a ratio-dependent response goes through the underflow of its numerator", function()
+  local ratio = ode({ "x", "y" }, function(x, y, p)
+    local eaten = x * y / (x + y)
+    return x * (1 - x) - p.a * eaten, 0.6 * eaten - 0.3 * y
+  end, { params = { a = 2 }, positive = true })
+  local grid = ratio:sweep({ "a", 1.878, 2.0667, 2 }, { start = { 0.5, 0.2 }, time = 1200, max_steps = 1e4 })
+  test.equal(grid.counts, { done = 2 })
+  test.ok(grid:get(1).x < 1e-200 and grid:get(2).x < 1e-200, "the prey stays extinct")
+end)
+
 test.case("callback models and GSL's methods", function()
   local model = allee.load "ma2018"
   for _, opts in ipairs { { engine = "callback" }, { method = "rk8pd" } } do
