@@ -81,7 +81,7 @@ end
 function describe.legend(attractor)
   local n = #attractor.state
   if attractor.kind:find "equilibrium" and #attractor.extinct < n and n <= 3 then
-    return attractor.kind .. " " .. describe.point(attractor.state, 3)
+    return attractor.kind .. " at " .. describe.point(attractor.state, 3)
   end
   return describe.outcome(attractor, n)
 end

@@ -56,17 +56,17 @@ end
 local methods = {}
 
 --- Gives a cell's outcome in words, such as "cycle of order 2 without y", "extinction" or "undecided".
---- Unless the cell escaped, stopped or is undecided, its entry in `outcomes` comes second.
+--- Unless the cell escaped, stopped or is undecided, its place in `outcomes` comes second.
 --- Example:
 ---     local map = allee.load("wang2025"):sweep({ { "m", 0.3, 1.6, 5 } }, { measure = "outcome" })
 ---     print(map:get(2))
 ---@param ... integer
 ---@return string
----@return Attractor?
+---@return integer?
 function methods:get(...)
   local label = chart.label(self, ...)
   local outcome = self.outcomes[label]
-  return outcome and describe.outcome(outcome, #self.vars) or label, outcome
+  return outcome and describe.outcome(outcome, #self.vars) or label, outcome and label
 end
 
 local new
