@@ -1,5 +1,7 @@
 #include "core/lanes/code.h"
 
+#include "core/base/interrupt.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -199,7 +201,7 @@ static void store_all(Layout *layout, Node node) {
 static void schedule(Layout *layout, Node *nodes, size_t count) {
   uint32_t now = 0;
   for (size_t done = 0; done < count; done++) {
-    size_t left = count - done;
+    size_t left = interrupt_pending() ? 1 : count - done;
     size_t chosen = most_urgent(layout->values, nodes + done, left < WINDOW ? left : WINDOW, &now);
     Node node = nodes[done + chosen];
     memmove(nodes + done + 1, nodes + done, chosen * sizeof *nodes);
