@@ -12,7 +12,7 @@ local equations = {}
 
 local MOST_NODES = 20000
 local LARGEST_MATRIX = 6
-local LARGEST_MATRIX_ROW = 60 -- in the size of its terms
+local LARGEST_MATRIX_ROW = 50 -- in the size of its terms
 local SMALLEST_NAMED = 30 -- a repeated term of this size is given a name
 local MOST_TIMES_LISTED = 8
 
