@@ -11,7 +11,8 @@ local result = require "allee.result"
 local words = require "allee.report.words"
 
 local MOST_POPULATIONS = 6 -- that are each tried for an Allee effect
-local MOST_SURVEYED = 12 -- variables of a model whose basins are found
+local MOST_SURVEYED, MOST_SURVEYED_POPULATIONS = 3, 8 -- variables for basins, which show a slice through two
+local MOST_SLIDING = 12
 
 local KINDS = { ode = "Differential equations", map = "A map", filippov = "A Filippov system" }
 KINDS.impulsive = "Differential equations with impulses"
@@ -36,12 +37,12 @@ local new_report = result.class("report", {
 local function plan(study)
   local model, steady = study.model, not study.forced
   local count, impulsive = #model._names, model.kind == "impulsive"
-  local surveyed = not study.irregular and count <= MOST_SURVEYED
+  local surveyed = not study.irregular and count <= (study.populations and MOST_SURVEYED_POPULATIONS or MOST_SURVEYED)
   local has_populations = next(study.living) and count <= MOST_POPULATIONS
   return {
     { steady and has_populations, "allee", "the Allee effects", local_parts.allee_effects },
     { steady, "equilibria", "the list of equilibria", local_parts.equilibria },
-    { steady and study.switches and count <= MOST_SURVEYED, "sliding", "the sliding structure", local_parts.sliding },
+    { steady and study.switches and count <= MOST_SLIDING, "sliding", "the sliding structure", local_parts.sliding },
     { true, "portrait", "the phase portrait", orbit_parts.portrait },
     { true, "run", "the orbit", orbit_parts.run },
     { surveyed, "basins", "the map of basins", orbit_parts.basins },

@@ -9,7 +9,8 @@ local words = require "allee.report.words"
 local parts = {}
 
 local MOST_ROWS, MOST_RANGES = 24, 3
-local CELLS, CALLBACK_CELLS = 80 * 80, 16 * 16 -- of basins in the plane; more variables get fewer
+-- The work allowed for basins: cells, and steps for each.
+local PLANE, SPACE, CALLBACK = { 80 * 80, 20000 }, { 32 * 32, 5000 }, { 12 * 12, 1000 }
 local MOST_STEPS, MOST_MAP_STEPS, USUAL_TIME = 20000, 400, 100
 local PERIODS_SHOWN = 12
 
@@ -90,7 +91,7 @@ end
 ---@param section ReportSection
 function parts.basins(study, section)
   local names = study.model._names
-  local found = study:basins(study.model, (study.traced and CELLS or CALLBACK_CELLS) // math.max(1, #names - 1))
+  local found = study:basins(study.model, table.unpack(not study.traced and CALLBACK or #names > 2 and SPACE or PLANE))
   study.found.basins, study.summary[#study.summary + 1] = found, outcome_words(study, found)
   section:say("%s", study.summary[#study.summary])
   if #names > 2 then

@@ -8,6 +8,7 @@ local surfaces = require "allee.filippov.surfaces"
 local verify = require "allee.model.verify"
 
 local BASINS_TOL = 1e-6 -- far finer than a cell
+local MAP_STEPS_PER_STEP = 5 -- they are cheaper
 
 ---@class Study
 ---@field model Model
@@ -86,13 +87,15 @@ end
 --- The basins of the model, or of one with other parameters, over the box.
 ---@param model Model
 ---@param cells integer about how many in the plane; a line gets fewer
+---@param steps integer the most for one orbit of a flow in one round of the search
 ---@return table
-function Study:basins(model, cells)
+function Study:basins(model, cells, steps)
   local box, across = {}, #model._names == 1 and cells // 8 or math.floor(math.sqrt(cells))
   for i, range in ipairs(self:ranges()) do
     box[model._names[i]] = range
   end
-  return model:basins { box = box, cells = across, start = self:start(), tol = BASINS_TOL }
+  steps = model.kind == "map" and steps * MAP_STEPS_PER_STEP or steps
+  return model:basins { box = box, cells = across, start = self:start(), tol = BASINS_TOL, max_steps = steps }
 end
 
 return Study
