@@ -20,11 +20,29 @@ static void set_level(Orbit *orbit, size_t k, double level) {
   }
 }
 
+/* The level that a switch's guard implies, given its present one. */
+static double plain_level(const Switch *which, double level, double value) {
+  if (which->is_floor)
+    return level + (isfinite(value) ? floor(value) : 0);
+  return value > 0 || (value == 0 && which->tie_above);
+}
+
+/* Switches in dead branches are not watched, so their levels go stale. */
+static void update_idle_levels(Orbit *orbit, size_t except) {
+  for (size_t k = 0; k < orbit->system->switch_count; k++) {
+    const Switch *which = switch_at(orbit, k);
+    if (k != except && k != orbit->dynamics->sliding && !orbit->guards[which->guard].active)
+      orbit->levels[k] =
+          plain_level(which, orbit->levels[k], orbit_evaluate(orbit, TAPE_GUARDS, 0)[which->guard]);
+  }
+}
+
 /* Whether the field at `level` carries the orbit up (+1) or down (-1) from the surface, going by
  * the second derivative where it is tangent; 0 if that vanishes too. */
 static int departure(Orbit *orbit, size_t k, double level) {
   size_t g = switch_at(orbit, k)->guard;
   orbit->levels[k] = level;
+  update_idle_levels(orbit, k);
   const double *slopes = orbit_evaluate(orbit, TAPE_SLOPES, 0);
   double noise =
       (orbit->options.tol + ROUNDING) * usable_scale(slopes[orbit->dynamics->guard_count + g]);
@@ -190,9 +208,7 @@ void switches_start(Orbit *orbit) {
     changed = false;
     for (size_t k = 0; k < system->switch_count; k++) {
       const Switch *which = switch_at(orbit, k);
-      double value = values[which->guard], level = value > 0 || (value == 0 && which->tie_above);
-      if (which->is_floor)
-        level = orbit->levels[k] + (isfinite(value) ? floor(value) : 0);
+      double level = plain_level(which, orbit->levels[k], values[which->guard]);
       changed = changed || level != orbit->levels[k];
       orbit->levels[k] = level;
     }

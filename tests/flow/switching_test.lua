@@ -231,3 +231,18 @@ test.case("a root that starts on a switching surface is followed through it", fu
     test.ok(math.abs(model:jacobian({ -1, 0, 0 })[3][1]) <= 1.5, formula)
   end
 end)
+
+test.case("a switch inside a branch is up to date when the orbit enters that branch", function()
+  local model = allee.ode {
+    vars = { "x", "y" },
+    rhs = function(x, y)
+      if x > 0 then
+        return math.abs(y), 0
+      end
+      return 1, 2
+    end,
+  }
+  local run = model:simulate({ -1, -1 }, 2)
+  expect(run, "cross", { 1 })
+  test.near(run.final, { 1, 1 }, 1e-12)
+end)
