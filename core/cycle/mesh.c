@@ -14,8 +14,11 @@ enum {
   MOST_LEGS = 32,
   MOST_UNKNOWNS = 128, /* unless FEWEST_LEGS or the arcs need more */
   MOST_FINE_UNKNOWNS = 1200,
-  SPARE_STEPS = 1000, /* a leg fails after these and STEP_FACTOR times those planned */
-  STEP_FACTOR = 100
+  /* A leg fails after so many times its planned and spare steps. A branch can take a shorter step.
+   */
+  SPARE_STEPS = 10,
+  PATIENCE = 100,
+  BRANCH_PATIENCE = 8
 };
 
 /* A place in a track, counted in steps, and the time there. */
@@ -115,7 +118,16 @@ static void make_orbit(Shooting *shooting) {
   OrbitOptions *options = &shooting->spec.orbit;
   size_t n = shooting->dimension, moving = shooting->spec.free != NO_PARAMETER;
   options->lift = (Lift){n + moving, 1, moving, {moving ? shooting->spec.free : 0}};
-  options->max_steps = SPARE_STEPS + STEP_FACTOR * shooting->steps_per_leg;
+  options->max_steps =
+      (moving ? BRANCH_PATIENCE : PATIENCE) * (shooting->steps_per_leg + SPARE_STEPS);
+  const System *system = shooting->system;
+  if (system->has_calls && !system->spec.is_map && system->guard_count == 0) {
+    OrbitOptions plain = *options;
+    plain.lift = (Lift){0};
+    shooting->plain = orbit_new(shooting->system, &plain);
+    options->ends_only = true;
+    options->max_steps *= SPARE_STEPS;
+  }
   shooting->orbit = orbit_new(shooting->system, options);
   shooting->work = memory_new(lift_size(&options->lift, n) + 3 * n, sizeof(double));
   shooting->variations = memory_new(shooting->leg_count, sizeof(Variation));
@@ -136,6 +148,7 @@ Shooting *shooting_new(System *system, const ShootingSpec *spec, const Track *tr
   shooting->spec.charts = memory_copy(spec->charts, n, sizeof(Chart));
   track_init(&shooting->plan, system);
   track_init(&shooting->track, system);
+  shooting->track.taylor_only = track->taylor_only && spec->orbit.method <= METHOD_TAYLOR;
   plan_arcs(shooting, track, from, to);
   plan_legs(shooting, track);
   shooting->size = n * shooting->leg_count + 1;
@@ -159,6 +172,7 @@ void shooting_free(Shooting *shooting) {
   free(shooting->variations);
   free(shooting->work);
   orbit_free(shooting->orbit);
+  orbit_free(shooting->plain);
   tape_free(shooting->forcing.tape);
   evaluator_clear(&shooting->forcing);
   track_clear(&shooting->plan);

@@ -205,6 +205,21 @@ static void keep_step(void *track, const Piece *piece, const double *guards) {
   track_add_step(track, piece, guards);
 }
 
+static bool follow_leg(const Pass *pass, size_t i) {
+  Shooting *shooting = pass->shooting;
+  const Leg *leg = &shooting->legs[i];
+  Track *track = &shooting->track;
+  double end = time_at(pass, leg->arc, leg->to);
+  start_leg(pass, i);
+  if (!shooting->plain)
+    return held_advance(shooting->orbit, end, track->taylor_only, keep_step, track);
+  Mode mode = track_mode(&shooting->plan, leg->arc);
+  held_start(shooting->plain, &mode, orbit_time(shooting->orbit), orbit_state(shooting->orbit),
+             shooting->params, false);
+  return held_advance(shooting->plain, end, track->taylor_only, keep_step, track) &&
+         held_advance(shooting->orbit, end, track->taylor_only, NULL, NULL);
+}
+
 static bool shoot_leg(const Pass *pass, size_t i) {
   Shooting *shooting = pass->shooting;
   const Leg *leg = &shooting->legs[i];
@@ -215,8 +230,7 @@ static bool shoot_leg(const Pass *pass, size_t i) {
     taken->start = time_at(pass, leg->arc, 0);
     taken->end = time_at(pass, leg->arc, 1);
   }
-  start_leg(pass, i);
-  if (!held_advance(shooting->orbit, time_at(pass, leg->arc, leg->to), keep_step, &shooting->track))
+  if (!follow_leg(pass, i))
     return false;
   if (shooting->track.steps.count - before > shooting->most_steps)
     shooting->most_steps = shooting->track.steps.count - before;

@@ -48,6 +48,8 @@ typedef struct {
   System *system;
   ShootingSpec spec;
   Orbit *orbit;
+  Orbit
+      *plain; /* if not NULL, it makes the track, which spares callbacks much work under the lift */
   Evaluator forcing;
   Track plan;  /* the arcs, without steps */
   Track track; /* the orbit of the latest evaluation, with its guards */

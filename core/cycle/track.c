@@ -129,6 +129,7 @@ OrbitStatus track_record(Track *track, Orbit *orbit, double end, size_t steps) {
   orbit_observe(orbit, &(Observer){record_step, record_event, &(Recorder){track, steps}});
   OrbitStatus status = orbit_advance(orbit, end);
   orbit_observe(orbit, NULL);
+  track->taylor_only = orbit_report(orbit).methods == 1U << METHOD_TAYLOR;
   memcpy(track->final, orbit_state(orbit), bytes);
   return status;
 }
@@ -160,6 +161,7 @@ void track_reverse(Track *track, const Track *source) {
                 piece.degree, piece.length);
     }
   }
+  track->taylor_only = source->taylor_only;
   memcpy(track->final, source->final, n * sizeof(double));
 }
 

@@ -20,7 +20,8 @@ typedef struct {
 typedef struct {
   const System *system;
   Buffer arcs, modes, steps, coefficients;
-  double *final; /* the state at the end, after any event */
+  double *final;    /* the state at the end, after any event */
+  bool taylor_only; /* whether that method took every step */
 } Track;
 
 void track_init(Track *track, const System *system);

@@ -64,25 +64,29 @@ static void step_map(Orbit *orbit, HeldVisit visit, void *context) {
   ++*orbit->time;
 }
 
-static void step_flow(Orbit *orbit, double end, HeldVisit visit, void *context) {
-  if (!stepping_propose(orbit, end))
+static void step_flow(Orbit *orbit, double end, bool taylor_only, HeldVisit visit, void *context) {
+  if (taylor_only && taylor_step(orbit, end) != STEP_TAKEN)
+    orbit_fail(orbit, CAUSE_SINGULAR, 0, 0);
+  if (taylor_only ? orbit_failed(orbit) : !stepping_propose(orbit, end))
     return;
   const Piece *piece = &orbit->step.piece;
-  visit(context, piece, orbit->step.guards);
+  if (visit)
+    visit(context, piece, orbit->step.guards);
   piece_state(piece, piece->length, orbit->size, orbit->in);
   *orbit->time = orbit->step.end;
   orbit->report.steps++;
+  orbit->disturbed = false;
   if (*orbit->time != end)
     stepping_review(orbit, end);
 }
 
-bool held_advance(Orbit *orbit, double end, HeldVisit visit, void *context) {
+bool held_advance(Orbit *orbit, double end, bool taylor_only, HeldVisit visit, void *context) {
   orbit->sense = end < *orbit->time ? -1 : 1;
   while (orbit->sense * (end - *orbit->time) > 0 && !orbit_failed(orbit) && !interrupt_pending()) {
     if (orbit->system->spec.is_map)
       step_map(orbit, visit, context);
     else
-      step_flow(orbit, end, visit, context);
+      step_flow(orbit, end, taylor_only, visit, context);
   }
   return *orbit->time == end && graph_fault(orbit->system->spec.graph) == GRAPH_SOUND;
 }

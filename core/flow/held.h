@@ -31,11 +31,12 @@ void held_start(Orbit *orbit, const Mode *mode, double time, const double *state
                 const double *params, bool onward);
 
 /* Sees each step. `guards` has a polynomial like the state's for each guard that is watched.
- * A map's step comes as the constant that it starts from. */
+ * A map's step comes as the constant that it starts from. A flow may have NULL for this. */
 typedef void (*HeldVisit)(void *context, const Piece *piece, const double *guards);
 
-/* Goes to time `end`, forward or backward. False if the orbit failed or was interrupted. */
-bool held_advance(Orbit *orbit, double end, HeldVisit visit, void *context);
+/* Goes to time `end`, forward or backward. False if the orbit failed or was interrupted; or, with
+ * `taylor_only`, if it meets a singularity, at which other methods would labour long. */
+bool held_advance(Orbit *orbit, double end, bool taylor_only, HeldVisit visit, void *context);
 
 /* The outputs of TAPE_SURFACE where the orbit stands. */
 const double *held_surface(Orbit *orbit, size_t surface, double pulse);

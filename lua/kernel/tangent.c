@@ -44,6 +44,7 @@ static int new_carrier(lua_State *L) {
   enum { SYSTEM = 1, DEGREE, MOVING, OPTIONS };
   System *system = bind_system(L, SYSTEM);
   OrbitOptions options = bind_orbit_options(L, OPTIONS);
+  options.ends_only = true;
   size_t degree = (size_t)luaL_checkinteger(L, DEGREE), count = lua_rawlen(L, MOVING);
   luaL_argcheck(L, degree <= LIFT_MAX_DEGREE && count <= LIFT_MAX_PARAMS, DEGREE,
                 "too large a lift");
@@ -90,6 +91,7 @@ static int new_spectrum(lua_State *L) {
   size_t n = system->spec.dimension, count = (size_t)bind_number_field(L, OPTIONS, "count", 1);
   luaL_argcheck(L, count >= 1 && count <= n, OPTIONS, "no such count");
   OrbitOptions options = bind_orbit_options(L, OPTIONS);
+  options.ends_only = true;
   const double *state = bind_numbers(L, STATE, n), *scales = bind_numbers(L, SCALES, n);
   const double *params = bind_numbers(L, PARAMS, system->spec.param_count);
   bool oblique = bind_boolean_field(L, OPTIONS, "oblique");

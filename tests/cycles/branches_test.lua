@@ -93,6 +93,25 @@ test.case("a cycle that slows down at a saddle-node says so", function()
   end
 end)
 
+test.case("a canard's fold is named, though the parameter stands still there", function()
+  local model = planar(function(v, w, p)
+    return v - v ^ 3 / 3 - w + p.p, 0.08 * (v + 0.7 - 0.8 * w)
+  end, 0.33)
+  local fold = model:continue(model:cycle { 2, 0 }, "p", { 0.3, 0.35 }).special:find "fold"
+  for offset, oscillates in pairs { [-1e-6] = false, [1e-6] = true } do
+    local final = model:with({ p = fold.value + offset }):simulate({ 2, 0 }, 3000).final
+    test.equal(math.abs(model:with({ p = fold.value }):rate(final).x) > 1e-3, oscillates)
+  end
+end)
+
+test.case("a branch ends when a population stays all but extinct for ever longer", function()
+  local model = planar(function(x, y, p)
+    return x * x / (0.1 + x) * (1 - x) - x * y / (0.3 + x), y * (x / (0.3 + x) - p.p)
+  end, 0.55)
+  test.equal(model:continue(model:cycle { 0.5, 0.3 }, "p", { 0.05, 0.56 }).ends[1].reason, "period")
+  test.contains(select(2, model:with({ p = 0.3 }):cycle { 0.5, 0.3 }), "y falls too low to be represented")
+end)
+
 test.case("a torus, a transcritical point and a pitchfork of a limit cycle", function()
   local function coupled(names, rates)
     local model = allee.ode {

@@ -15,12 +15,12 @@ local states = require "allee.model.states"
 local endings = {}
 
 local SAME_VALUE, SAME_STATE = 1e-5, 1e-2 -- shares of the range, and of the scales
-local LINGERING = 1e-2 -- the least speed on a cycle, over the greatest
+local LINGERING, HALTED = 1e-2, 1e-60 -- the least speed on a cycle, over the greatest
 local AT_LOOP, AT_UNNAMED_LOOP = 1e-5, 1e-8 -- shares of the range that a period growing e-fold would still cover
 local PINCHED = 1e-5 -- of the scales
 local SECANT_ROUNDS = 4
 local SNAKE_FOLDS = 5
-local LONG, LONGEST = 3, 200 -- periods, over the least on the branch
+local LONG, VERY_LONG, LONGEST = 3, 30, 200 -- periods, over the least on the branch
 
 --- The known special point of a kind at a value that passes a test.
 ---@param job ContinuationJob
@@ -163,6 +163,10 @@ function endings.slowed(job, raw, survey, lineage)
       return ending
     end
     lineage.no_loop = period
+  end
+  if period > VERY_LONG * lineage.least_period and survey.slowness < HALTED then
+    local message = "has a period of %s, for most of which a population is all but extinct"
+    return { reason = "period", message = message:format(format.number(period, 4)) }
   end
   local stuck = reach < AT_UNNAMED_LOOP * width and (period > LONG * lineage.least_period or survey.slowness < 1e-7)
   if stuck or period > LONGEST * lineage.least_period and reach < 1e-3 * width then

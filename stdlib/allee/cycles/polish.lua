@@ -5,6 +5,8 @@ local setting = require "allee.cycles.setting"
 
 local polish = {}
 
+polish.UNDERFLOW = 1e-260
+
 ---@class Found
 ---@field shooting userdata
 ---@field survey Survey
@@ -78,6 +80,19 @@ local function clip_to_zero(survey)
   return true
 end
 
+--- Whether a population falls so low that its size, and so the time of its recovery, is lost.
+---@param self Setting
+---@param survey Survey
+---@return boolean
+local function underflows(self, survey)
+  for j, chart in ipairs(self.charts) do
+    if chart == setting.INVARIANT and survey.min[j] > 0 and survey.min[j] < polish.UNDERFLOW then
+      return true
+    end
+  end
+  return false
+end
+
 --- Newton's method, and the checks on what it finds.
 ---@param self Setting
 ---@param shooting userdata
@@ -89,6 +104,8 @@ local function solve(self, shooting, wary)
   local numbers = newton.converged and shooting:survey()
   local survey = numbers and setting.read_survey(numbers, #self.charts)
   if not survey or survey.margin < LEAST_MARGIN or self.model.positive and not clip_to_zero(survey) then
+    return nil, newton
+  elseif underflows(self, survey) then
     return nil, newton
   elseif not self.period and not shooting:arc(1).surface then
     local isolation = newton.neutral and 1e-4 or newton.clearance

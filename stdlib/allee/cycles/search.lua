@@ -41,7 +41,10 @@ local UNSETTLED = "the orbit has not settled on a cycle by t = %s: "
 ---@field least number[] of each variable so far
 ---@field greatest number[]
 ---@field sizes? number[] the largest modulus of each in the latest recording
----@field spiral? boolean whether the latest polishing headed for a point
+---@field lost boolean[] whether each has underflowed
+---@field revived? integer one that has then grown again
+---@field widths? number[] the range of each in the latest recording
+---@field narrowings integer how many recordings in a row have had narrower ranges
 
 --- A size for each variable: its range, unless that is lost in its value.
 ---@param least number[]
@@ -62,14 +65,19 @@ end
 local function take_range(watch, track)
   local least, greatest = track:extent()
   local resting, sizes, still = true, {}, 100 * watch.setting.opts.tol
+  local widths, narrower = {}, watch.widths
   for j, low in ipairs(least) do
+    widths[j] = greatest[j] - low
+    narrower = narrower and widths[j] <= watch.widths[j]
     watch.least[j], watch.greatest[j] = math.min(watch.least[j], low), math.max(watch.greatest[j], greatest[j])
     sizes[j] = math.max(-low, greatest[j])
+    watch.revived = watch.revived or watch.lost[j] and low >= 0 and sizes[j] > math.sqrt(polish.UNDERFLOW) and j
+    watch.lost[j] = watch.lost[j] or watch.setting.charts[j] == setting.INVARIANT and low > 0 and low < polish.UNDERFLOW
     local negligible = still * (watch.greatest[j] - watch.least[j])
     local fading = watch.sizes and sizes[j] <= math.min(watch.sizes[j] / 2, negligible)
     resting = resting and (fading or sizes[j] < 1e-250 or greatest[j] - low <= still * sizes[j])
   end
-  watch.sizes = sizes
+  watch.sizes, watch.widths, watch.narrowings = sizes, widths, narrower and watch.narrowings + 1 or 0
   return resting
 end
 
@@ -102,7 +110,6 @@ local function try_returns(watch, track, last)
       if found and (has_captured(newton, false) or last and has_captured(newton, true)) then
         return found
       end
-      watch.spiral = tries > 0 and watch.spiral or tries == 0 and newton and newton.shrinkage < 0.8 and not self.period
       bound, tries = NEARER * candidate.distance, tries + 1
     end
   end
@@ -142,6 +149,8 @@ local function record_next(watch)
   local reason = search.end_reason(self.model, report, watch.elapsed - from + time)
   if take_range(watch, track) and watch.moving and (time >= FAR_END or not reason) then
     return nil, rest_reason(watch, track:at(time))
+  elseif watch.revived then
+    return nil, ("%s falls too low to be represented, and then recovers"):format(self.model._names[watch.revived])
   elseif reason or self.period and report.status ~= "done" then
     return nil, reason or "one period of the forcing takes too many steps"
   end
@@ -167,6 +176,7 @@ function search.attractor(self, start, limits)
   watch.most_order, watch.budget = limits.order or search.MOST_ORDER, limits.steps or search.STEPS
   watch.most_steps = math.max(MOST_NUMBERS // (#start + 2), 4 * watch.most_order)
   watch.steps, watch.span = FIRST_STEPS, self.period and 8 * self.period or FAR_END
+  watch.lost, watch.narrowings = {}, 0
   watch.moving = self.model.kind ~= "map" and not (self.period and limits.resting)
   while watch.budget > 0 do
     local track, reason = record_next(watch)
@@ -177,7 +187,8 @@ function search.attractor(self, start, limits)
       return found, reason
     end
   end
-  return nil, (watch.spiral and SPIRALLING or UNSETTLED):format(format.number(watch.elapsed, 3)), watch.state
+  local spiral = watch.narrowings >= 4 and not self.period
+  return nil, (spiral and SPIRALLING or UNSETTLED):format(format.number(watch.elapsed, 3)), watch.state
 end
 
 --- Scales for the orbit of a guess.

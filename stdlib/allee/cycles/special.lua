@@ -11,6 +11,7 @@ local setting = require "allee.cycles.setting"
 local special = {}
 
 local CRITICAL = 1e-4 -- how near the unit circle a multiplier must be found
+local STILL = 1e-6 -- the share of the range that the parameter covers in unit length of a branch
 local ON_AXIS = 1e-7 -- of a variable's scale
 local NEGLIGIBLE = 1e-5 -- a quadratic term beside the cubic one, at the job's scales
 
@@ -94,18 +95,19 @@ end
 ---@return string? kind
 ---@return { re: number, im: number }? critical
 function special.kind(raw, survey, is_map)
-  local unit, turning, jumped = false, nil, false
+  local unit, crossed, turning, jumped = false, false, nil, false
   for k, value in ipairs(survey.multipliers) do
     local vanishes = lists.find(raw.tests, k)
     local critical = math.abs(math.sqrt(value.re ^ 2 + value.im ^ 2) - 1) < CRITICAL
     unit = unit or math.abs(value.re - 1) + math.abs(value.im) < 10 * CRITICAL
     turning = turning or vanishes and critical and (value.im > CRITICAL or value.im == 0 and value.re < 0) and value
+    crossed = crossed or vanishes and value.im == 0 and value.re > 0
     jumped = jumped or vanishes and not critical
   end
   if unit and raw.branch then
     return raw.turn and "pitchfork" or "crossing"
-  elseif raw.turn and (unit or jumped and not is_map) then
-    return "fold" -- among canards, a multiplier passes 1 too quickly to be seen there
+  elseif raw.turn and unit or crossed and math.abs(raw.tangent[#raw.u]) < STILL * (raw.job.hi - raw.job.lo) then
+    return "fold" -- among canards the parameter moves too little for its turn to be seen
   elseif turning then
     return turning.im == 0 and "flip" or "neimark-sacker", turning
   end

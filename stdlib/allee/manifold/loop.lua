@@ -11,7 +11,7 @@ local views = require "allee.manifold.view"
 
 -- Distances are in units of the cycle's extent.
 local FARTHEST_SADDLE, GATE_RADIUS, OFFSET, CLOSED = 0.3, 0.3, 1e-7, 1e-7
-local PRECISE = { tol = 1e-13, length = 20, spacing = 0.02, margin = 1, max_steps = 50000, rest = 0 }
+local PRECISE = { tol = 1e-13, length = 20, spacing = 0.02, margin = 1, max_steps = 3000, rest = 0 }
 local GATE_PLACES = { 0.5, 0.85, 0.15 } -- shares of an arc, in the order tried
 local LEAD = 15 -- points along the cycle from a saddle to where its side of the separatrix is clear
 local MOST_SADDLES, NEWTON_STEPS, SECANT_STEPS = 6, 40, 40
