@@ -82,6 +82,9 @@ static void step_flow(Orbit *orbit, double end, bool taylor_only, HeldVisit visi
 
 bool held_advance(Orbit *orbit, double end, bool taylor_only, HeldVisit visit, void *context) {
   orbit->sense = end < *orbit->time ? -1 : 1;
+  /* The way is a few steps long, so GSL's methods need not feel for its scale. */
+  if (orbit->stepping.last_step == 0)
+    orbit->stepping.last_step = fabs(end - *orbit->time) / 8;
   while (orbit->sense * (end - *orbit->time) > 0 && !orbit_failed(orbit) && !interrupt_pending()) {
     if (orbit->system->spec.is_map)
       step_map(orbit, visit, context);
