@@ -57,26 +57,31 @@ bench.target("times as fast as odeint with dense output", ratio, ">=", 4)
 ratio = race("ma", "fehlberg78", match("ma", "fehlberg78", 100, "median"), 1000)
 bench.row("times as fast as odeint stepping to the root", "%9.3g", ratio)
 
-local function least_cost(job, count, threads)
-  local best = { wall = math.huge, cpu = math.huge, megabytes = math.huge }
-  for _ = 1, ROUNDS do
-    local cost = bench.process(support.words(job, TOL, count, "quiet"), { env = { OMP_NUM_THREADS = threads } })
-    cost.cpu = tonumber(cost.stdout)
-    for name, value in pairs(best) do
-      best[name] = math.min(value, cost[name])
-    end
-  end
-  return best
+local function cost_of(side, threads)
+  local cost = bench.process(support.words("yin", TOL, side, "quiet"), { env = { OMP_NUM_THREADS = threads } })
+  cost.cpu = tonumber(cost.stdout)
+  return cost
 end
 
-bench.heading "Threads: yin2021, 512 x 512 starts, wall time of the whole process"
-local one, two = least_cost("yin", 512, "1"), least_cost("yin", 512, "2")
-bench.row("time", "%.2f s on one, %.2f s on two", one.wall, two.wall)
-bench.target("speed on two threads", one.wall / two.wall, ">=", 1.8)
+-- The small grid runs ten times a round, so that both sizes see as much of the machine's moods.
+local LARGE, SMALL = 512, 162
+local walls, large_cpu, small_cpu, large, small = { math.huge, math.huge }, 0, 0, nil, nil
+for _ = 1, ROUNDS do
+  large = cost_of(LARGE, "1")
+  walls = { math.min(walls[1], large.wall), math.min(walls[2], cost_of(LARGE, "2").wall) }
+  large_cpu = large_cpu + large.cpu
+  for _ = 1, 10 do
+    small = cost_of(SMALL, "1")
+    small_cpu = small_cpu + small.cpu / 10
+  end
+end
+
+bench.heading "Threads: yin2021, 512 x 512 starts, wall time of the whole process (needs two idle cores)"
+bench.row("time", "%.2f s on one, %.2f s on two", walls[1], walls[2])
+bench.target("speed on two threads", walls[1] / walls[2], ">=", 1.8)
 
 bench.heading "Ten times the cells: yin2021, 162 x 162 and 512 x 512 starts"
-local tenth, more = least_cost("yin", 162, "1"), 512 ^ 2 - 162 ^ 2
-bench.target("times the time", one.cpu / tenth.cpu, "<=", 11)
-bench.row("memory", "%.1f MiB and %.1f MiB", tenth.megabytes, one.megabytes)
-local bytes = (one.megabytes - tenth.megabytes) * 2 ^ 20 / more
+bench.target("times the time", large_cpu / small_cpu, "<=", 11)
+bench.row("memory", "%.1f MiB and %.1f MiB", small.megabytes, large.megabytes)
+local bytes = (large.megabytes - small.megabytes) * 2 ^ 20 / (LARGE ^ 2 - SMALL ^ 2)
 bench.target("for each further cell (its record is 32)", bytes, "<=", 34, "B")
