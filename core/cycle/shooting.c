@@ -205,14 +205,40 @@ static void keep_step(void *track, const Piece *piece, const double *guards) {
   track_add_step(track, piece, guards);
 }
 
+/* The derivative in the parameter starts at 0, and to keep its relative accuracy there would take
+ * short steps. So it starts from a `tilt` of its final size, whose image is taken off again. */
+static bool tilt_parameter(Shooting *shooting, double duration, double *tilt) {
+  size_t n = shooting->dimension, block = lift_block(&shooting->spec.orbit.lift, n, n, 1);
+  if (shooting->spec.free == NO_PARAMETER || shooting->system->spec.is_map)
+    return false;
+  const double *rates = orbit_rates(shooting->orbit);
+  for (size_t j = 0; j < n; j++)
+    orbit_edit_lift(shooting->orbit)[block + j] = tilt[j] = duration * rates[block + j];
+  return true;
+}
+
+static void untilt_parameter(Shooting *shooting, const double *tilt) {
+  size_t n = shooting->dimension, width = lift_block_width(&shooting->spec.orbit.lift, n);
+  double *blocks = orbit_edit_lift(shooting->orbit) + n;
+  for (size_t k = 0; k < n; k++)
+    for (size_t j = 0; j < n; j++)
+      blocks[n * width + j] -= blocks[k * width + j] * tilt[k];
+}
+
 static bool follow_leg(const Pass *pass, size_t i) {
   Shooting *shooting = pass->shooting;
   const Leg *leg = &shooting->legs[i];
   Track *track = &shooting->track;
   double end = time_at(pass, leg->arc, leg->to);
   start_leg(pass, i);
-  if (!shooting->plain)
-    return held_advance(shooting->orbit, end, track->taylor_only, keep_step, track);
+  if (!shooting->plain) {
+    double *tilt = shooting->work;
+    bool tilted = tilt_parameter(shooting, end - orbit_time(shooting->orbit), tilt);
+    bool there = held_advance(shooting->orbit, end, track->taylor_only, keep_step, track);
+    if (tilted)
+      untilt_parameter(shooting, tilt);
+    return there;
+  }
   Mode mode = track_mode(&shooting->plan, leg->arc);
   held_start(shooting->plain, &mode, orbit_time(shooting->orbit), orbit_state(shooting->orbit),
              shooting->params, false);

@@ -191,10 +191,23 @@ static void expand(const Duals *duals, const double *blocks, size_t count, doubl
   expand_plainly(duals, blocks, count, unit);
 }
 
-static void write_row(const Duals *duals, uint32_t term, size_t lane, double *row) {
-  const double *series = (const double *)series_of(duals, term) + lane;
-  for (size_t k = 0; k <= duals->order; k++)
-    row[k] = series[k * (DIRECTIONS + 1)];
+/* A term's values, and its derivatives in `count` directions, whose rows are a block apart. */
+static inline void write_rows(const Duals *duals, uint32_t term, size_t count, double *values,
+                              double *first) {
+  const Dynamics *dynamics = duals->dynamics;
+  const Dual *series = series_of(duals, term);
+  size_t stride = duals->order + 1;
+  size_t apart = stride * lift_block_width(&dynamics->lift, dynamics->system->spec.dimension);
+  /* A direction that is not there is written first, and in the place of the values. */
+  double *rows[] = {count > 0 ? first : values, count > 1 ? first + apart : values,
+                    count > 2 ? first + 2 * apart : values};
+  for (size_t k = 0; k < stride; k++) {
+    Dual coefficient = series[k];
+    rows[2][k] = coefficient[3];
+    rows[1][k] = coefficient[2];
+    rows[0][k] = coefficient[1];
+    values[k] = coefficient[0];
+  }
 }
 
 static void write_watches(const Duals *duals, double *out) {
@@ -222,16 +235,15 @@ static void take_step(const double *in, double *out, double *room) {
     size_t start = lift_block(lift, n, first, 1), left = lift->directions - first;
     size_t count = left < DIRECTIONS ? left : DIRECTIONS;
     expand(duals, in + start, count, in[dynamics->layout.unit]);
-    for (size_t d = 0, row = start; d < count; d++)
-      for (size_t i = 0; i < width; i++, row++)
-        i < n ? write_row(duals, duals->variables[i], d + 1, out + row * stride)
-              : (void)(out[row * stride] = in[row]);
+    for (size_t i = 0; i < n; i++)
+      write_rows(duals, duals->variables[i], count, out + i * stride, out + (start + i) * stride);
+    for (size_t d = 0; d < count; d++)
+      for (size_t row = start + d * width + n; row < start + (d + 1) * width; row++)
+        out[row * stride] = in[row];
   }
-  for (size_t i = 0; i < n; i++)
-    write_row(duals, duals->variables[i], 0, out + i * stride);
   out += dynamics->size * stride;
   for (size_t g = 0; g < guards; g++, out += stride)
-    write_row(duals, duals->guards[g], 0, out);
+    write_rows(duals, duals->guards[g], 0, out, out);
   if (guards)
     memcpy(out, evaluate(&duals->probe, in) + guards, 2 * guards * sizeof *out);
   write_watches(duals, out + 2 * guards);

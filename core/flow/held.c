@@ -2,6 +2,7 @@
 
 #include "core/base/interrupt.h"
 #include "core/flow/orbit_private.h"
+#include "core/flow/poly.h"
 
 #include <string.h>
 
@@ -72,7 +73,11 @@ static void step_flow(Orbit *orbit, double end, bool taylor_only, HeldVisit visi
   const Piece *piece = &orbit->step.piece;
   if (visit)
     visit(context, piece, orbit->step.guards);
-  piece_state(piece, piece->length, orbit->size, orbit->in);
+  size_t n = orbit->dimension, width = lift_block_width(&orbit->options.lift, n);
+  for (size_t first = 0; first < orbit->size; first += first ? width : n)
+    for (size_t i = first; i < first + n; i++)
+      orbit->in[i] =
+          poly_value(piece->state + i * (piece->degree + 1), piece->degree, piece->length);
   *orbit->time = orbit->step.end;
   orbit->report.steps++;
   orbit->disturbed = false;
