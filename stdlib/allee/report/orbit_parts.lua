@@ -11,6 +11,8 @@ local parts = {}
 local MOST_ROWS, MOST_RANGES = 24, 3
 -- The work allowed for basins: cells, and steps for each.
 local PLANE, SPACE, CALLBACK = { 80 * 80, 20000 }, { 32 * 32, 5000 }, { 12 * 12, 1000 }
+-- Undecided starts cost the most. If a trial finds this share of them, the grid is coarse.
+local HARD, TRIAL_CELLS, HARD_CELLS = 0.15, 6 * 6, 14 * 14
 local MOST_STEPS, MOST_MAP_STEPS, USUAL_TIME = 20000, 400, 100
 local PERIODS_SHOWN = 12
 
@@ -91,7 +93,9 @@ end
 ---@param section ReportSection
 function parts.basins(study, section)
   local names = study.model._names
-  local found = study:basins(study.model, table.unpack(not study.traced and CALLBACK or #names > 2 and SPACE or PLANE))
+  local cells, steps = table.unpack(not study.traced and CALLBACK or #names > 2 and SPACE or PLANE)
+  local hard = study.traced and study:basins(study.model, TRIAL_CELLS, steps).undecided > HARD
+  local found = study:basins(study.model, hard and HARD_CELLS or cells, steps)
   study.found.basins, study.summary[#study.summary + 1] = found, outcome_words(study, found)
   section:say("%s", study.summary[#study.summary])
   if #names > 2 then
