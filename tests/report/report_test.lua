@@ -26,7 +26,7 @@ test.case("the command prints the findings, and writes the same page twice", fun
   local arguments = { "report", path, "--set", "H=0", "--vary=H=0:1", "--out" }
   local done = test.allee(lists.extend(lists.copy(arguments), { folder .. "/one" }))
   test.equal(done.status, 0, done.stderr)
-  test.contains(done.stdout, "0 < H < 0.8  Extinction or a steady state, depending on the start.")
+  test.contains(done.stdout, "0 < H < 0.8  Extinction, or a steady state, depending on the start.")
   local page = test.read(folder .. "/one/harvested.html")
   for _, part in ipairs { "<mfrac>", "strong Allee", "density of 0.2.", "fnv1a64:", "H = 0, K = 1", "&lt;script" } do
     test.contains(page, part)

@@ -131,7 +131,7 @@ local function sentence(study, name, regime)
   local fates, seen = words.fates(study, regime.attractors), regime.probe or { more = {} }
   local text = #regime.attractors == 0 and "No branch that was followed is stable here."
     or #regime.attractors == 1 and fates[1] .. "."
-    or ("%s, depending on the start."):format(words.list(fates, "or"))
+    or ("%s, depending on the start."):format(table.concat(fates, ", or "))
   local more = lists.extend(words.fates(study, seen.more), { seen.escaped and "escape" or nil })
   if #more > 0 then
     local value = format.number(seen.value, 4)

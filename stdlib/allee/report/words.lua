@@ -9,12 +9,11 @@ local COUNTS = { [0] = "no", "one", "two", "three", "four", "five", "six", "seve
 
 --- Items as "a, b and c"; the first few if there are many.
 ---@param items string[]
----@param conjunction? string "and"
 ---@return string
-function words.list(items, conjunction)
+function words.list(items)
   local shown = math.min(#items - 1, MOST_NAMED)
   local last = shown < #items - 1 and ("%d more"):format(#items - shown) or items[#items]
-  return shown > 0 and ("%s %s %s"):format(table.concat(items, ", ", 1, shown), conjunction or "and", last) or last
+  return shown > 0 and table.concat(items, ", ", 1, shown) .. " and " .. last or last
 end
 
 --- A count and its noun, as "no cycles" or "two cycles".
