@@ -7,7 +7,7 @@ Usage:
   allee SCRIPT [ARGS]            run a Lua script; - reads it from standard input
   allee papers [NAME] [--out DIR]
                                  check the bundled papers, claim by claim
-  allee report MODEL [--set k=1] [--vary k=0:1] [--out DIR]
+  allee report MODEL [--set k=1] [--vary k=0:1] [--box x=0:1] [--out DIR]
                                  analyse a model and write a page about it
   allee new NAME [--kind ode|map|filippov|impulsive]
                                  write a commented model to start from
