@@ -41,6 +41,15 @@ local function run_auto(folder, constants, rounds)
   return best, points
 end
 
+-- The least times of both, taken in turns so that they meet the same load on the machine.
+local function in_turns(action, folder, constants)
+  local ours, theirs = math.huge, math.huge
+  for _ = 1, 20 do
+    ours, theirs = math.min(ours, (bench.time(action, 3))), math.min(theirs, (run_auto(folder, constants, 3)))
+  end
+  return ours, theirs
+end
+
 local function compare(label, ours, theirs, start_up)
   bench.target(label .. ": AUTO's run over ours", theirs / ours, ">=", 3, "x")
   bench.row(label .. ": the same less AUTO's start-up", "%9.3g x", (theirs - start_up) / ours)
@@ -58,7 +67,9 @@ local function beside_auto()
   bench.row("compiling: AUTO", "%9.1f ms", 1e3 * building)
   bench.row("compiling: allee (first call less a later one)", "%9.1f ms", 1e3 * (first - ours))
   local start_up = run_auto(folder, EQUILIBRIA .. "NMX=1\n", 20)
-  local theirs, points = run_auto(folder, EQUILIBRIA, 20)
+  local _, points = run_auto(folder, EQUILIBRIA, 1)
+  local theirs
+  ours, theirs = in_turns(equilibria, folder, EQUILIBRIA)
   assert(#branch.special == 1 and branch.special[1].kind == "hopf" and points[3] and not points[1] and not points[2])
   local line = "%9.2f ms, %d points, error of the %s %.0e"
   bench.row("equilibria: AUTO", line, 1e3 * theirs, points.count, "Hopf point", math.abs(points[3][5] - HOPF))
@@ -71,7 +82,7 @@ local function beside_auto()
   local small = m:with { k = FIRST_K }
   local cycle = assert(small:cycle({ 1, 0.5147 }, { transient = 0 }))
   local function cycles()
-    local found = small:continue(cycle, "k", { LAST_K, FIRST_K }, { engine = "native" })
+    local found = small:continue(cycle, "k", { LAST_K, FIRST_K })
     return found, found.points
   end
   first = bench.time(cycles, 1)
@@ -83,7 +94,7 @@ local function beside_auto()
   local slope, constants = (before.period - last.period) / (before.value - LAST_K), nil
   for _, mesh in ipairs { 10, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100 } do
     constants = CYCLES:format(mesh, 1.45 / #branch.points)
-    theirs, points = run_auto(folder, constants, 1)
+    points = select(2, run_auto(folder, constants, 1))
     miss = math.abs(points.last[#points.last] - LAST_PERIOD - slope * (points.last[5] - LAST_K))
     if miss <= math.max(math.abs(last.period - LAST_PERIOD), 2e-10) then
       bench.row("cycles: AUTO's mesh", "%9d intervals", mesh)
@@ -91,10 +102,7 @@ local function beside_auto()
     end
     assert(mesh < 100, "no mesh reaches our accuracy")
   end
-  -- In turns, so that both meet the same load on the machine.
-  for _ = 1, 15 do
-    ours, theirs = math.min(ours, (bench.time(cycles, 2))), math.min(theirs, (run_auto(folder, constants, 2)))
-  end
+  ours, theirs = in_turns(cycles, folder, constants)
   assert(last.value == LAST_K and #branch.special == 0 and not points[5] and not points[7])
   bench.row("cycles: AUTO", line, 1e3 * theirs, points.count, "period", miss)
   bench.row("cycles: allee", line, 1e3 * ours, #branch.points, "period", math.abs(last.period - LAST_PERIOD))

@@ -29,7 +29,6 @@ local jobs = {}
 ---@field bounded? boolean branches end far outside the box, and at an edge that is 0
 ---@field cycles? table the module that starts branches of cycles, if they are wanted
 ---@field families? table<string, Family> of equilibria, by piece
----@field engine? string
 ---@field doublings integer
 ---@field special table[] the special points found so far
 ---@field notes string[] what is missing or in doubt
@@ -40,9 +39,6 @@ local jobs = {}
 ---@field note fun(format: string, ...: any)
 
 jobs.MOST_VARIABLES = 200
-
---- The option that chooses how cycles are integrated.
-jobs.ENGINE = { options.one_of { "native", "interpreted" } }
 
 --- Shares of the range, none of them round, since bifurcations so often are.
 local MARKS = { 0.0413, 0.1871, 0.3469, 0.5093, 0.6577, 0.8141, 0.9623 }

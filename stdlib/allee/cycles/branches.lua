@@ -32,7 +32,7 @@ local function setting_of(job, period)
     local own, reason = nil, ("they are followed for at most %d variables"):format(MOST_VARIABLES)
     if #job.scales <= MOST_VARIABLES then
       setting.check_size(job.model, "a branch of cycles")
-      local opts = { tol = job.compiled.traced and TOL or CALLBACK_TOL, period = period, engine = job.engine }
+      local opts = { tol = job.compiled.traced and TOL or CALLBACK_TOL, period = period }
       own, reason = setting.new(job.at(job.marks[3]), job.compiled, opts, job.index)
     end
     settings[job] = own or false

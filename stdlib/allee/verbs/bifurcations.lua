@@ -13,7 +13,6 @@ local MOST_DOUBLINGS = 8
 local OPTIONS = {
   box = { options.table },
   cycles = { options.boolean, true },
-  engine = jobs.ENGINE,
   doublings = {
     options.check(("a whole number from 1 to %d"):format(MOST_DOUBLINGS), function(value)
       return type(value) == "number" and value % 1 == 0 and value >= 1 and value <= MOST_DOUBLINGS
@@ -52,7 +51,6 @@ end
 ---   box             where to look for equilibria; by default the model's
 ---   cycles = true   false leaves out all cycles
 ---   doublings = 3   how many flips of a cascade to locate: the third takes order 4 to 8
----   engine          "native" compiles the equations of cycles at once, which pays on a long job; or "interpreted"
 --- Method: pseudo-arclength continuation from all equilibria at about ten values of the parameter, switching at
 --- branch points and following the cycles born at Hopf points and flips. An impulsive or forced model has
 --- only cycles, which are found by simulation.
@@ -67,7 +65,7 @@ function Model:bifurcations(param, range, opts)
   object.check(self, "bifurcations")
   opts = options.read(opts, "bifurcations", OPTIONS)
   local job = jobs.new(self, "bifurcations", param, range)
-  job.doublings, job.engine = math.tointeger(opts.doublings), opts.engine
+  job.doublings = math.tointeger(opts.doublings)
   job.cycles = opts.cycles and require "allee.cycles.branches"
   local explorer = Explorer.new(job)
   seeds.follow(explorer, survey(job, opts.box))

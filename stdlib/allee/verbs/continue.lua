@@ -10,7 +10,7 @@ local states = require "allee.model.states"
 local surfaces = require "allee.filippov.surfaces"
 local through = require "allee.continuation.through"
 
-local OPTIONS = { box = { options.table }, engine = jobs.ENGINE }
+local OPTIONS = { box = { options.table } }
 
 --- The path through a cycle, or through a point of a branch of cycles.
 ---@param job ContinuationJob
@@ -42,8 +42,7 @@ end
 --- `.points` lists its points, each with `value`, `state` and `stable`; equilibria have `eigenvalues`, and cycles
 --- `period`, `multipliers`, `min` and `max`. `.special` lists its special points, as `bifurcations` describes
 --- them. `.ends` says where and why it stops in each direction, by `value`, `reason` and `message`.
----   box      sets the scale of each variable; by default the model's box does, or else the start
----   engine   "native" compiles the equations of a cycle at once, which pays on a long job; or "interpreted"
+---   box   sets the scale of each variable; by default the model's box does, or else the start
 --- Method: pseudo-arclength continuation with exact derivatives, which goes round folds and through branch points.
 --- Example:
 ---     local m = allee.load "yin2021"
@@ -65,7 +64,7 @@ function Model:continue(from, param, range, opts)
   local state = states.read(model, point.state, "the start of continue")
   local job = jobs.new(model, "continue", param, range)
   local value = jobs.own_value(job)
-  job.engine, job.stops = opts.engine, {}
+  job.stops = {}
   jobs.add_mark(job, job.stops, value) -- enough to tell that a branch has closed
   jobs.measure(job, states.ranges(model, opts.box), { state, point.min, point.max })
   local path = point.period and through_cycle(job, point, opts.box) or through_equilibrium(job, point, state, value)
