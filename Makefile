@@ -113,8 +113,9 @@ test: all $(C_TESTS)
 
 # Style
 
-FILES ?= $(call find,core lua tests,*.[ch]) $(call find,stdlib models examples tests scripts,*.lua)
-C_FILES = $(filter %.c %.h,$(FILES))
+FILES ?= $(call find,core lua tests,*.[ch]) $(call find,tests,*.cpp) \
+  $(call find,stdlib models examples tests scripts,*.lua)
+C_FILES = $(filter %.c %.h %.cpp,$(FILES))
 LUA_FILES = $(filter %.lua,$(FILES))
 
 lint: $(BUILD)/generated/kernel_modules.h | $(filter setup%,$(MAKECMDGOALS))

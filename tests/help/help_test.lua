@@ -76,6 +76,7 @@ end)
 test.case("the reference can be made, and holds every function", function()
   local reference = test.allee { "scripts/reference.lua" }
   test.equal(reference.status, 0, reference.stderr)
+  test.ok(reference.stdout == test.read "docs/reference.md", "docs/reference.md is out of date: run make reference")
   for _, topic in ipairs(topics.all()) do
     test.contains(reference.stdout, "`" .. topics.signature(topic) .. "`")
   end

@@ -1,4 +1,4 @@
---- Runs scripts on ranks of this machine. Run with `make MPI=1 BUILD=build/mpi test ONLY=tests/mpi`.
+--- Runs scripts on ranks of this machine. Run with `make MPI=1 test ONLY=tests/mpi`.
 local test = require "tests.support.test"
 
 local mpi = {}

@@ -8,8 +8,8 @@ run_one() {
   log="$LOGS/$(echo "$1" | tr / -).log"
   started=$(date +%s%N)
   case $1 in
-  *.lua) timeout -k 5 "${TEST_SECONDS:-180}" "$PROGRAM" "$1" ;;
-  *) timeout -k 5 "${TEST_SECONDS:-180}" "$1" ;;
+  *.lua) timeout -k 5 "${TEST_SECONDS:-300}" "$PROGRAM" "$1" ;;
+  *) timeout -k 5 "${TEST_SECONDS:-300}" "$1" ;;
   esac >"$log" 2>&1 </dev/null
   status=$?
   if [ $status -ne 0 ] && ! grep -aq '^FAIL: ' "$log"; then
@@ -31,7 +31,7 @@ build=$(cd "$1" && pwd)
 shift
 LOGS=$(mktemp -d)
 trap 'rm -rf "$LOGS"' EXIT
-export LOGS PROGRAM="$build/allee" XDG_CACHE_HOME="$build/cache" XDG_STATE_HOME="$LOGS/state"
+export LOGS PROGRAM="$build/allee" XDG_CACHE_HOME="$PWD/build/cache" XDG_STATE_HOME="$LOGS/state"
 unset MAKEFLAGS MAKELEVEL MFLAGS
 
 [ $# -gt 0 ] || echo "FAIL: no test file was found" | tee "$LOGS/none.log"

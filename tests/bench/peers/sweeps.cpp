@@ -101,7 +101,8 @@ template <class Real> double ma_restepping(Real tol, double beta) {
 static double ma(const std::string &solver, double tol, double beta) {
   if (solver == "dopri5")
     return ma_dense(
-        odeint::make_dense_output(tol, tol, odeint::runge_kutta_dopri5<State<double>>()), tol, beta);
+        odeint::make_dense_output(tol, tol, odeint::runge_kutta_dopri5<State<double>>()), tol,
+        beta);
   return solver == "exact" ? ma_restepping<long double>(tol, beta) : ma_restepping(tol, beta);
 }
 
