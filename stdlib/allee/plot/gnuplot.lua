@@ -1,6 +1,7 @@
 --- Has gnuplot draw a page. The script and its data go in by a pipe and the picture comes out by another,
 --- so there is no shell and no temporary file.
 local errors = require "allee.util.errors"
+local fonts = require "allee.plot.fonts"
 local format = require "allee.util.format"
 local lists = require "allee.util.lists"
 local process = require "allee_kernel.process"
@@ -30,6 +31,7 @@ end
 ---@field command string
 ---@field point number the `pointsize` of a disc with a radius of one point
 ---@field dash number the length in `dashtype` of one line width
+---@field keeps_text? boolean the viewer draws the text, with its own fonts
 
 --- How to ask for each format so that sizes come out in points.
 ---@type table<string, fun(page: Page): Terminal>
@@ -48,8 +50,8 @@ local TERMINALS = {
     return { command = command:format(number(page.width / 72), number(page.height / 72)), point = 1 / 3, dash = 3.64 }
   end,
   svg = function(page)
-    local command = "svg size %d,%d fixed"
-    return { command = command:format(math.ceil(page.width), math.ceil(page.height)), point = 1 / 4.25, dash = 2 }
+    local command = ("svg size %d,%d fixed"):format(math.ceil(page.width), math.ceil(page.height))
+    return { command = command, point = 1 / 4.25, dash = 2, keeps_text = true }
   end,
 }
 
@@ -96,10 +98,11 @@ local CLAUSES = {
 }
 
 ---@param shape Shape
+---@param terminal Terminal
 ---@return string
-local function label(shape)
+local function label(shape, terminal)
   return ("set label %s at %s,%s %s rotate by %d font ',%s' noenhanced front\n"):format(
-    quoted(shape.text),
+    quoted(terminal.keeps_text and shape.text or fonts.drawable(shape.text)),
     number(100 * shape.x),
     number(100 * shape.y),
     shape.align or "center",
@@ -127,7 +130,7 @@ local function script(page, terminal)
   for _, given in ipairs(page.shapes) do
     for _, shape in ipairs(given.kind == "symbols" and symbols.expand(given) or { given }) do
       if shape.kind == "text" then
-        parts[#parts + 1] = shape.text ~= "" and label(shape) or nil
+        parts[#parts + 1] = shape.text ~= "" and label(shape, terminal) or nil
       else
         local clause, data = CLAUSES[shape.kind](shape, terminal)
         clauses[#clauses + 1], blocks[#blocks + 1] = data and "'-' " .. clause, data
