@@ -317,14 +317,37 @@ void expr_derive_along(Graph *graph, const Node *roots, size_t count, const Node
   series_free(series);
 }
 
+/* Marks which of `nodes`, in rising order, can change with `input`. Any call is taken to. */
+static void mark_dependents(const Graph *graph, const Node *nodes, size_t count, Node input,
+                            bool *depends) {
+  for (size_t i = 0; i < count; i++) {
+    Expr expr = graph_expr(graph, nodes[i]);
+    bool moves = nodes[i] == input || expr.op == OP_CALL;
+    for (int k = 0; k < op_arity(expr.op); k++)
+      moves = moves || depends[expr.args[k]];
+    depends[nodes[i]] = moves;
+  }
+}
+
+/* Only the roots that depend on an input are derived in it, which in a large model are few. */
 void expr_jacobian(Graph *graph, const Node *roots, size_t count, const Node *inputs,
                    size_t columns, Node *out) {
   Node *column = memory_new(count, sizeof *column), one = NODE_ONE;
+  size_t found;
+  Node *nodes = graph_reach(graph, roots, count, &found);
+  bool *depends = memory_new(graph_size(graph), sizeof *depends);
   for (size_t j = 0; j < columns; j++) {
-    expr_derive_along(graph, roots, count, &inputs[j], &one, 1, column);
+    mark_dependents(graph, nodes, found, inputs[j], depends);
+    size_t moved = 0;
     for (size_t i = 0; i < count; i++)
-      out[i * columns + j] = column[i];
+      if (depends[roots[i]])
+        column[moved++] = roots[i];
+    expr_derive_along(graph, column, moved, &inputs[j], &one, 1, column);
+    for (size_t i = count; i-- > 0;)
+      out[i * columns + j] = depends[roots[i]] ? column[--moved] : NODE_ZERO;
   }
+  free(depends);
+  free(nodes);
   free(column);
 }
 
