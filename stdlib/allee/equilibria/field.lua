@@ -14,6 +14,10 @@ local NEAR, NEARER, AGREEMENT = 1e-50, 1e-120, 1e-8
 --- How far from a kink to look for its sides, as a share of the scale.
 local BESIDE = 1e-8
 
+--- The steps over which a callback's slopes on two sides are compared, as shares of the scale; and the
+--- least difference that counts, as a share of the equation's slopes.
+local KINK_STEPS, LEAST_KINK = { 4e-5, 1e-5, 2.5e-6 }, 1e-6
+
 --- A node less a variable. The x of x + h f(x) is cancelled, which would blur the roots for a small h.
 ---@param graph userdata
 ---@param node integer
@@ -40,6 +44,18 @@ function field.solve(job, nodes)
   end))
 end
 
+--- The size of a row of a Jacobian, in units of the box.
+---@param job SearchJob
+---@param row number[]
+---@return number
+local function slope_size(job, row)
+  local size = 0
+  for j, entry in ipairs(row) do
+    size = size + math.abs(entry) * job.scales[j]
+  end
+  return size
+end
+
 --- Whether two Jacobians are defined and agree, in units of the box.
 ---@param job SearchJob
 ---@param a number[][]
@@ -47,10 +63,7 @@ end
 ---@return boolean
 local function agree(job, a, b)
   for i, row in ipairs(a) do
-    local size = 0
-    for j, entry in ipairs(row) do
-      size = size + math.abs(entry) * job.scales[j]
-    end
+    local size = slope_size(job, row)
     for j, entry in ipairs(row) do
       if not (math.abs(entry - b[i][j]) * job.scales[j] <= AGREEMENT * size and size < math.huge) then
         return false
@@ -81,7 +94,46 @@ local function trials_in_limit(job, spec, root)
   return first
 end
 
---- Classifies a root of a field that has no kink there.
+--- For each equation, its slope above a point less its slope below, in one variable and per scale.
+---@param job SearchJob
+---@param evaluate fun(point: number[]): number[]
+---@param point number[]
+---@param j integer
+---@param share number the step
+---@return number[]
+local function slope_jumps(job, evaluate, point, j, share)
+  local above = evaluate(lists.copy(point, { [j] = point[j] + share * job.scales[j] }))
+  local below = evaluate(lists.copy(point, { [j] = point[j] - share * job.scales[j] }))
+  return lists.map(evaluate(point), function(value, i)
+    return (above[i] - 2 * value + below[i]) / share
+  end)
+end
+
+--- Whether a callback has a kink at a point. A jump in slope that comes of curvature shrinks with the
+--- step, and one that comes of rounding grows; that of a kink stays.
+---@param job SearchJob
+---@param nodes integer[]
+---@param point number[]
+---@param jacobian number[][]
+---@return boolean
+local function has_kink(job, nodes, point, jacobian)
+  local evaluate = job:evaluator(nodes)
+  for j = 1, job.n do
+    local jumps = lists.map(KINK_STEPS, function(share)
+      return slope_jumps(job, evaluate, point, j, share)
+    end)
+    for i, row in ipairs(jacobian) do
+      local jump = jumps[2][i]
+      local stays = math.abs(jumps[1][i] - jump) + math.abs(jumps[3][i] - jump) < 0.3 * math.abs(jump)
+      if stays and math.abs(jump) > LEAST_KINK * slope_size(job, row) then
+        return true
+      end
+    end
+  end
+  return false
+end
+
+--- Classifies a root of a field that has no kink there, or none that its graph shows.
 ---@param job SearchJob
 ---@param spec table fields of a SourceSpec
 ---@param root Root
@@ -102,6 +154,8 @@ function field.classify_smooth(job, spec, root)
       root.kind == "singular" and "the equations are undefined there, though they tend to zero"
         or "the equations are not differentiable there"
     )
+  elseif job.sampled and spec.field and has_kink(job, spec.field, root.point, trials[0].jacobian) then
+    return classify.degenerate "the equations have a kink there, whose sides differ"
   end
   local fields = classify.point(trials, known)
   if job.param and (fields.critical == "zero" or fields.critical == "+1") then
