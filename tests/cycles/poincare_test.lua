@@ -166,3 +166,31 @@ test.case("what has no return map is refused", function()
     end, part)
   end
 end)
+
+test.case("a return map takes whole states of its model", function()
+  local map = allee
+    .ode({
+      vars = { "x", "y" },
+      params = { h = 1 },
+      rhs = function(_, y)
+        return 1, -y
+      end,
+      impulses = {
+        {
+          when = function(x, _, p)
+            return x - p.h
+          end,
+          jump = function(_, y)
+            return 0, y + 1
+          end,
+        },
+      },
+    })
+    :poincare()
+  test.near(map:rate { 0, 2 }, { 2 * math.exp(-1) + 1 }, 1e-10)
+  test.near(map:jacobian { x = 0, y = 2 }, { { math.exp(-1) } }, 1e-10)
+  test.near(map:with({ h = 2 }):simulate({ 0.5, 2 }, 1).y[1], 2 * math.exp(-1.5) + 1, 1e-10)
+  test.fails(function()
+    map:rate { 0.5, 2 }
+  end, "not on the section")
+end)

@@ -23,6 +23,7 @@ local ReturnMap = {}
 ReturnMap.__index = ReturnMap
 
 local MOST_STEPS = 20000 -- for each return
+local ON_SECTION = 1e-6 -- how near a whole state must be, as a share of each width
 local NAN = 0 / 0
 
 --- The map of `returns` passages.
@@ -203,6 +204,44 @@ function ReturnMap:outline()
   return spec
 end
 
+--- Whether a user's state has the flow's variables, not only those kept.
+---@private
+---@param given any
+---@return boolean
+function ReturnMap:is_whole(given)
+  if type(given) ~= "table" or #self.kept == #self.base then
+    return false
+  end
+  local named = lists.filter(self.model._definition.space.layout, function(entry)
+    return given[entry.name] ~= nil
+  end)
+  return #given == #self.base or #named == #self.model._definition.space.layout
+end
+
+--- The kept variables of a whole state on the section. A start elsewhere is first followed to the section.
+---@private
+---@param whole number[]
+---@param params number[]
+---@param what string
+---@param is_start? boolean
+---@return number[]
+function ReturnMap:narrow(whole, params, what, is_start)
+  local carriers, placed = self:carriers_for(0, {}), whole
+  for leg = 1, #carriers - 1 do
+    placed = placed and carriers[leg](placed, params)
+  end
+  for j, value in ipairs(whole) do
+    if not (placed and math.abs(placed[j] - value) <= ON_SECTION * self.widths[j]) then
+      local arrival = is_start and carriers[#carriers](whole, params)
+      if not arrival then
+        errors.raise("%s is not on the section of this return map%s", what, is_start and ", and never gets there" or "")
+      end
+      return self:project(arrival)
+    end
+  end
+  return self:project(whole)
+end
+
 --- The map as a model, with the flow's parameters.
 ---@return Model
 function ReturnMap:as_model()
@@ -222,6 +261,15 @@ function ReturnMap:as_model()
   local values
   own, values = definition.read("map", spec)
   own.parent = flow
+  ---@param model Model
+  ---@param given any
+  ---@param what string
+  ---@param is_start? boolean
+  ---@return number[]?
+  function own.narrow(model, given, what, is_start)
+    local whole = self:is_whole(given) and states.read(self.model, given, what)
+    return whole and self:narrow(whole, model._param_values, what, is_start) or nil
+  end
   ---@param graph userdata
   ---@return integer[]
   function own.functions.step.build(graph)

@@ -41,6 +41,7 @@ local definition = {}
 ---@field aux Auxiliary[] these are never traced, and so are not among the parts
 ---@field sources string[] the text of each chunk that holds one of its functions
 ---@field parent? Definition of the model it was made from
+---@field narrow? fun(model: Model, given: any, what: string, is_start?: boolean): number[]? reads a state of the parent
 ---@field traces table the cache of `allee.model.compile`
 
 local FUNCTIONS = { ode = { "rhs" }, map = { "step" }, filippov = { "switch", "below", "above" } }

@@ -19,7 +19,8 @@ end
 ---@param what string words for it in an error
 ---@return number[] flat
 function states.read(model, given, what)
-  return space.read_state(model._definition.space, given, what)
+  local narrow = model._definition.narrow
+  return narrow and narrow(model, given, what) or space.read_state(model._definition.space, given, what)
 end
 
 --- Reads the start of an orbit; without one, the model's own.
@@ -27,7 +28,9 @@ end
 ---@param given any
 ---@return number[] flat
 function states.read_start(model, given)
-  local start = states.read(model, given == nil and model._definition.start or given, "the start")
+  local narrow = model._definition.narrow
+  local start = narrow and narrow(model, given, "the start", true)
+    or states.read(model, given == nil and model._definition.start or given, "the start")
   for i, value in ipairs(start) do
     if model.positive and value < 0 then
       errors.raise("the start has %s = %g, but the model has positive = true", model._names[i], value)

@@ -80,7 +80,7 @@ end
 --- By default it goes from just after one impulse to just after the next; over one period of a forced or pulsed model;
 --- or from one crossing of a Filippov model's switch to the next. A variable that the section or the jump fixes is
 --- left out, so a planar model gives a map of one variable, whose `plot` is a cobweb. Where an orbit does not come
---- back the map is undefined.
+--- back the map is undefined. A whole state of the model is taken too; a start off the section is followed to it.
 ---   section               a function like the model's own; the map goes between the crossings of its zero
 ---   direction = "rising"  which of those count: "rising", "falling" or "both"
 ---   order = 1             how many returns make one step
