@@ -47,6 +47,7 @@ test.case("the host keeps its globals, locale, signal handlers and floating-poin
     end
     local before = host()
   ]] .. WORK .. [[
+    model:sweep({ { "k", 0.5, 1, 64 } }, { start = final, time = 5 })
     assert(host() == before)
     print "unchanged"
   ]])

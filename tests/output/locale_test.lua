@@ -8,6 +8,7 @@ local SCRIPT = [[
   local run = require "allee.store.read" "../in.json"
   run.stats.Method = 0.25 -- sorts among the other keys by the locale's collation
   print(run, run.final)
+  print(select(2, pcall(run.plot, run, { size = { 0.5, 2 } })))
   run:plot()
   for _, file in ipairs { "a.csv", "a.json", "a.svg", "a.pdf" } do
     run:save(file)

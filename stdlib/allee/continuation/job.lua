@@ -110,7 +110,7 @@ local function add_functions(job)
     return special_points.new(fields)
   end
   function job.note(format, ...)
-    local text = format:format(...)
+    local text = errors.format(format, ...)
     job.notes[#job.notes + 1] = not lists.find(job.notes, text) and text or nil
   end
 end

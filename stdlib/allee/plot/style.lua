@@ -11,7 +11,7 @@ local style = {}
 ---@param hi number
 ---@return Check
 function style.between(lo, hi)
-  return options.check(("a number from %g to %g"):format(lo, hi), function(value)
+  return options.check(errors.format("a number from %g to %g", lo, hi), function(value)
     return type(value) == "number" and value >= lo and value <= hi
   end)
 end

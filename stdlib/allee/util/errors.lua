@@ -25,11 +25,27 @@ function errors.where()
   return ""
 end
 
+--- As `string.format`, but numbers have a decimal point in any locale.
+---@param format string
+---@param ... any
+---@return string
+function errors.format(format, ...)
+  local values, used = { ... }, 0
+  return (format:gsub("%%[-+ #0-9.]*.", function(field)
+    if field == "%%" then
+      return "%"
+    end
+    used = used + 1
+    local text = field:format(values[used])
+    return math.type(values[used]) and (text:gsub(",", ".")) or text
+  end))
+end
+
 --- Raises an error at the user's line.
 ---@param format string
 ---@param ... any
 function errors.raise(format, ...)
-  error(errors.where() .. format:format(...), 0)
+  error(errors.where() .. errors.format(format, ...), 0)
 end
 
 --- Tells whether an error value stands for Ctrl-C. Code that catches errors must pass these on.
@@ -68,7 +84,7 @@ end
 ---@param format string
 ---@param ... any
 function errors.warn(format, ...)
-  listener(format:format(...))
+  listener(errors.format(format, ...))
 end
 
 --- Runs `action` and returns its warnings instead of printing them, then its results.
@@ -149,7 +165,7 @@ function errors.describe(value)
   elseif value ~= value then
     return "NaN"
   elseif value == nil or type(value) == "number" or type(value) == "boolean" then
-    return tostring(value)
+    return errors.format("%s", value)
   end
   return "a " .. type(value)
 end
