@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/version.h"
+#include "core/io/signals.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -185,7 +186,7 @@ void cache_store(const char *folder, const CacheKey *key, const char *library) {
   struct stat status;
   Digest digest;
   bool sealed = fstat(file, &status) == 0 && checksum(file, status.st_size, key, &digest) &&
-                write(file, &digest, sizeof digest) == sizeof digest &&
+                write_without_signals(file, &digest, sizeof digest) == sizeof digest &&
                 fchmod(file, S_IRUSR | S_IWUSR | S_IXUSR) == 0;
   Path entry;
   if (close(file) == 0 && sealed && path_join(&entry, folder, key->name) &&

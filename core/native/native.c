@@ -1,13 +1,16 @@
 #include "core/native/native.h"
 
 #include "core/base/memory.h"
+#include "core/io/signals.h"
 #include "core/native/cache.h"
 #include "core/native/compiler.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 struct Native {
@@ -17,11 +20,12 @@ struct Native {
 static void *open_library(const char *path) { return dlopen(path, RTLD_NOW | RTLD_LOCAL); }
 
 static bool write_text(const char *path, const char *text) {
-  FILE *file = fopen(path, "we");
-  if (!file)
+  int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (file < 0)
     return false;
-  bool written = fputs(text, file) >= 0;
-  return fclose(file) == 0 && written;
+  size_t size = strlen(text);
+  bool written = write_without_signals(file, text, size) == (ssize_t)size;
+  return close(file) == 0 && written;
 }
 
 /* Builds and loads in a private folder under `parent`, which is gone afterwards. If `keep`, then

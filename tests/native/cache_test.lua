@@ -62,6 +62,13 @@ test.case("without a cache, code is built in a folder that goes again", function
   test.equal({ test.allee({ "-e", SCRIPT }, opts).stdout, listing(opts.env.TMPDIR) }, { NATIVE, "" })
 end)
 
+test.case("on a full disk the interpreter stands in, and nothing is left", function()
+  local folder, opts = workshop()
+  local command = ("(ulimit -f 0; exec %s -e %s) 2>/dev/null | cat"):format(test.quote(test.program), test.quote(SCRIPT))
+  test.equal(test.shell(command, opts).stdout, (NATIVE:gsub("native", "interpreted")))
+  test.equal(listing(folder .. "/allee") .. listing(opts.env.TMPDIR), "")
+end)
+
 for name, body in pairs { missing = false, failing = "exit 1", killed = "kill -9 $$", idle = "exit 0" } do
   test.case("the interpreter stands in for a compiler that is " .. name, function()
     local folder, opts = workshop()
