@@ -5,6 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+static void (*rescuer)(void);
+
+void memory_set_rescue(void (*rescue)(void)) { rescuer = rescue; }
+
+static bool rescued(void) {
+  if (rescuer)
+    rescuer();
+  return rescuer != NULL;
+}
+
 static void *required(void *block) {
   if (!block) {
     (void)fputs("allee: out of memory\n", stderr);
@@ -13,7 +23,10 @@ static void *required(void *block) {
   return block;
 }
 
-void *memory_new(size_t count, size_t size) { return required(calloc(count ? count : 1, size)); }
+void *memory_new(size_t count, size_t size) {
+  void *block = calloc(count ? count : 1, size);
+  return required(!block && rescued() ? calloc(count ? count : 1, size) : block);
+}
 
 void *memory_copy(const void *items, size_t count, size_t size) {
   void *copy = memory_new(count, size);
@@ -36,7 +49,8 @@ void *buffer_extend(Buffer *buffer, size_t count, size_t size) {
 }
 
 void *buffer_push(Buffer *buffer, size_t count, size_t size) {
-  return required(buffer_extend(buffer, count, size));
+  void *first = buffer_extend(buffer, count, size);
+  return required(!first && rescued() ? buffer_extend(buffer, count, size) : first);
 }
 
 void buffer_clear(Buffer *buffer) {

@@ -6,6 +6,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Names what is to be done when working storage runs out, before one more try. It should free
+ * something and stop the job. It may be called from any thread. */
+void memory_set_rescue(void (*rescue)(void));
+
 /* Zeroed room for `count` items; never NULL. Ends the process if even this is not to be had. */
 void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
 

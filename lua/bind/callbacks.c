@@ -126,6 +126,8 @@ void bind_raise_faults(lua_State *L, Graph *graph) {
     graph_set_fault(graph, GRAPH_SOUND);
   if (interrupt_pending()) {
     lua_pushliteral(L, "interrupted!");
+  } else if (fault == GRAPH_FULL && graph_size(graph) < GRAPH_MAX_NODES) {
+    lua_pushliteral(L, "not enough memory");
   } else if (fault == GRAPH_FULL) {
     lua_pushfstring(L, "the model is too large for this job: its expressions need over %d nodes",
                     (int)GRAPH_MAX_NODES);

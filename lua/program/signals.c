@@ -6,10 +6,13 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <time.h>
 
 #include "core/base/interrupt.h"
+#include "core/base/memory.h"
 
 /* CPU time for which library code may go on after Ctrl-C. The kernel may have raised the error
  * already, and the `__close` handlers that it set off must not be cut short by a second one. */
@@ -53,6 +56,24 @@ static void on_interrupt(int number) {
   (void)number;
   interrupt_request();
   stop_running_thread();
+}
+
+/* Under a cap on memory, a share of it is held back, untouched. When the kernel runs out, it gets
+ * that share and is stopped as by Ctrl-C, so that the workspace survives. */
+enum { RESERVED_PART = 8 };
+static _Atomic(void *) reserve;
+static atomic_bool starved;
+
+static void hold_reserve(void) {
+  struct rlimit cap;
+  if (!reserve && getrlimit(RLIMIT_AS, &cap) == 0 && cap.rlim_cur != RLIM_INFINITY)
+    reserve = malloc(cap.rlim_cur / RESERVED_PART);
+}
+
+static void on_starvation(void) {
+  free(atomic_exchange(&reserve, NULL));
+  starved = true;
+  on_interrupt(SIGINT);
 }
 
 static void switch_to(lua_State *thread) {
@@ -109,6 +130,7 @@ void signals_install(lua_State *L, const char *library) {
   struct sigaction action = {.sa_handler = on_interrupt}; /* no SA_RESTART: a wait must end */
   sigemptyset(&action.sa_mask);
   sigaction(SIGINT, &action, NULL);
+  memory_set_rescue(on_starvation);
 
   /* `print` ignores failure, so a script would run on for nobody if a parent had this ignored. */
   signal(SIGPIPE, SIG_DFL);
@@ -118,6 +140,7 @@ int signals_protect(lua_State *L) {
   lua_settop(L, 2);
   lua_insert(L, 1);
   grace_ends = 0;
+  hold_reserve();
   switch_to(L);
   int status = lua_pcall(L, 0, LUA_MULTRET, 1);
   running = NULL;
@@ -127,7 +150,7 @@ int signals_protect(lua_State *L) {
     clearerr(stdout);
     status = LUA_ERRRUN;
     lua_settop(L, 1);
-    lua_pushliteral(L, "interrupted!");
+    lua_pushstring(L, atomic_exchange(&starved, false) ? "not enough memory" : "interrupted!");
   }
   luaL_checkstack(L, 1, NULL);
   lua_pushboolean(L, status == LUA_OK);
