@@ -6,8 +6,14 @@
 static const double AT_REST = 1e-6, REPEATED = 1e-6, LEAST_SWING = 1e-4, LEAST_MISMATCH = 2e-4,
                     STEADY_SPREAD = 0.02;
 
+/* How far a recurrent variable may shift in a whole round, as shares of its swing and its size. */
+static const double SHIFT_OF_SWING = 1e-3, SHIFT_OF_SIZE = 1e-4;
+
 /* Ratios between one round and the next. */
 static const double FALLING = 0.9, LEAST_GROWTH = 1.001;
+
+/* A change below this share of a variable may be a sum of rounding errors. */
+static const double LEAST_DRIFT = 1e-13;
 
 /* The exponent times the length of a round. */
 static const double CONTRACTION = -2, STRETCHING = 12, NEUTRAL = 4, ROUNDING_GROWN = 30;
@@ -27,9 +33,9 @@ enum {
 
 /* What a round shows of one variable. */
 typedef struct {
-  double spread; /* of the samples */
-  double swing;  /* of those and the end */
-  double range;  /* of those and the start */
+  double low, high, spread; /* of the samples */
+  double swing;             /* of those and the end */
+  double range;             /* of those and the start */
   double size;
 } Span;
 
@@ -44,13 +50,17 @@ static Span span_of(const Round *round, size_t i) {
     low = value < low ? value : low;
     high = value > high ? value : high;
   }
-  Span span = {.spread = round->samples.count > 0 ? high - low : 0};
+  Span span = {.low = low, .high = high, .spread = round->samples.count > 0 ? high - low : 0};
   low = fmin(low, round->end[i]);
   high = fmax(high, round->end[i]);
   span.swing = high - low;
   span.size = fmax(fabs(low), fabs(high));
   span.range = fmax(high, round->start[i]) - fmin(low, round->start[i]);
   return span;
+}
+
+static double allowed_shift(const Span *span) {
+  return SHIFT_OF_SWING * span->swing + SHIFT_OF_SIZE * span->size;
 }
 
 static void follow_trend(Trend *trend, double start, const Span *span, double nothing) {
@@ -93,9 +103,25 @@ static size_t least_lag(const Samples *samples, const double *weights, double *m
   return 0;
 }
 
+/* Whether the change over a lag, kept up for the whole round, takes some living variable elsewhere.
+ * Far enough out, one period of any drift is lost in the error of the state, but a round is not. */
+static bool creeps(const Survey *survey, const Round *round, size_t lag) {
+  const Samples *samples = &round->samples;
+  const double *last = sample_at(samples, samples->count - 1);
+  const double *first = sample_at(samples, (samples->count - 1) % lag);
+  for (size_t i = 0; i < samples->dimension; i++) {
+    Span span = span_of(round, i);
+    double shift = fabs(last[1 + i] - first[1 + i]) * round->length / (last[0] - first[0]);
+    if (!survey->trends[i].dead && shift > allowed_shift(&span))
+      return true;
+  }
+  return false;
+}
+
 /* What all the living variables show together. */
 typedef struct {
   bool at_rest, still, swinging, steady, fading;
+  bool displaced; /* the samples of one lie apart from those of the last main round */
   double unrest;
 } Summary;
 
@@ -117,8 +143,13 @@ static Summary summarise(Survey *survey, const Round *round, const SurveyLimits 
         all.steady && fabs(span.spread - trend->spread) <= STEADY_SPREAD * span.spread + blur;
     all.fading = all.fading || trend->falling >= ROUNDS_TO_TRUST;
     all.unrest = fmax(all.unrest, span.range / trend->peak);
-    if (!round->spare)
+    if (!round->spare) {
+      double gap = fmax(span.low - trend->high, trend->low - span.high);
+      all.displaced = all.displaced || gap > allowed_shift(&span);
+      trend->low = span.low;
+      trend->high = span.high;
       trend->spread = span.spread;
+    }
   }
   return all;
 }
@@ -133,14 +164,18 @@ static void count_streaks(Survey *survey, const Round *round, const Summary *all
   survey->stretching = counted(like_last ? survey->stretching : 0, growth > STRETCHING);
   survey->calming = counted(survey->calming, all->unrest < FALLING * survey->unrest);
   survey->withstood = all->at_rest ? survey->withstood + growth : 0;
+  double speed = all->unrest / round->length;
+  survey->drifting = all->unrest > LEAST_DRIFT && FALLING * speed < survey->speed &&
+                     FALLING * survey->speed < speed;
+  survey->speed = speed;
   survey->unrest = all->unrest;
   survey->exponent = round->exponent;
 }
 
 /* The orbit may only be creeping. So rest needs contraction; or else, on a saddle, time enough for
- * a rounding error to have grown; or else a long wait. */
+ * a rounding error to have grown; or else a long wait that shows no steady drift. */
 static bool has_come_to_rest(const Survey *survey) {
-  return survey->resting >= ROUNDS_OF_NEUTRAL_REST ||
+  return (survey->resting >= ROUNDS_OF_NEUTRAL_REST && !survey->drifting) ||
          (survey->resting >= ROUNDS_TO_TRUST && survey->withstood > ROUNDING_GROWN) ||
          (survey->resting > 0 && survey->contracting >= ROUNDS_TO_TRUST);
 }
@@ -161,6 +196,8 @@ static Verdict judge_samples(Survey *survey, const Round *round, const Summary *
   bool lasting = survey->wandering >= ROUNDS_TO_TRUST && round->taken >= limits->torus_samples;
   survey->mismatch = mismatch;
   verdict.gap = span / (double)(samples->count - 1);
+  if (lag > 0 ? creeps(survey, round, lag) : all->displaced)
+    return verdict;
   if (lag > 0) {
     verdict.motion = MOTION_CYCLE;
     verdict.order = round->spare ? 0 : lag;
@@ -199,7 +236,8 @@ void survey_round(Survey *survey, const Round *round, const SurveyLimits *limits
 void survey_close(Survey *survey, size_t dimension) {
   static const double NEARLY = 1e-2;
   bool calm = survey->calming >= ROUNDS_OF_SLOW_APPROACH && survey->unrest < NEARLY;
-  if (survey->verdict.motion != MOTION_UNKNOWN || !(calm || survey->resting > ROUNDS_TO_TRUST))
+  bool resting = survey->resting > ROUNDS_TO_TRUST && !survey->drifting;
+  if (survey->verdict.motion != MOTION_UNKNOWN || !(calm || resting))
     return;
   survey->verdict = (Verdict){.motion = MOTION_REST, .exponent = survey->exponent};
   for (Trend *trend = survey->trends; trend < survey->trends + dimension; trend++)

@@ -24,8 +24,9 @@ typedef struct {
 
 /* What is remembered of one variable. */
 typedef struct {
-  double peak, size, spread;
-  int falling; /* rounds in a row in which the size has shrunk */
+  double peak, size;
+  double low, high, spread; /* of the samples of the last main round */
+  int falling;              /* rounds in a row in which the size has shrunk */
   bool dead;
 } Trend;
 
@@ -34,8 +35,9 @@ typedef struct {
   Verdict verdict;
   Verdict pending; /* from a spare round, until a main one confirms that it has no samples */
   bool quiet;      /* the last main round had none */
+  bool drifting;   /* the last two rounds moved it at the same speed */
   int resting, contracting, stretching, wandering, calming; /* rounds in a row */
-  double unrest, mismatch, exponent;                        /* in the last round */
+  double unrest, speed, mismatch, exponent;                 /* in the last round */
   double withstood; /* the exponent, summed over the time for which it has been at rest */
   Trend *trends;
 } Survey;
