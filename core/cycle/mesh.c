@@ -18,7 +18,10 @@ enum {
    */
   SPARE_STEPS = 10,
   PATIENCE = 100,
-  BRANCH_PATIENCE = 8
+  BRANCH_PATIENCE = 8,
+  /* Each leg begins with Taylor steps, so one that was planned from a few long implicit steps needs
+   * this many more before its stiffness is noticed. */
+  STEPS_TO_NOTICE_STIFFNESS = 20000
 };
 
 /* A place in a track, counted in steps, and the time there. */
@@ -121,6 +124,8 @@ static void make_orbit(Shooting *shooting) {
   options->max_steps =
       (moving ? BRANCH_PATIENCE : PATIENCE) * (shooting->steps_per_leg + SPARE_STEPS);
   const System *system = shooting->system;
+  if (!moving && !shooting->track.taylor_only && !system->has_calls && !system->spec.is_map)
+    options->max_steps += STEPS_TO_NOTICE_STIFFNESS;
   if (system->has_calls && !system->spec.is_map && system->guard_count == 0) {
     OrbitOptions plain = *options;
     plain.lift = (Lift){0};

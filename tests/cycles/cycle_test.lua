@@ -331,3 +331,11 @@ test.case("bad options", function()
     end, part)
   end
 end)
+
+test.case("a stiff relaxation cycle is found from its slow phase", function()
+  local oregonator = ode({ "x", "y", "z" }, function(x, y, z)
+    return 77.27 * (y - x * y + x - 8.375e-6 * x * x), (z - y - x * y) / 77.27, 0.161 * (x - z)
+  end)
+  local period = assert(oregonator:cycle({ 1, 1, 1 }, { tol = 1e-8 })).period
+  test.near(period, 302.858044, 1e-4) -- between crossings of x = 1000, by SciPy's LSODA
+end)

@@ -157,8 +157,9 @@ local function record_next(watch)
   local last, sampled = track:arc((track:count())), report.methods[1] and report.methods[#report.methods] ~= "taylor"
   time = not self.period and last.surface and (last.from + last.to) / 2 or time -- rounding could undo an event
   watch.state, watch.elapsed = track:at(time), watch.elapsed - from + time
-  watch.budget = watch.budget - math.max(report.steps * (sampled and SAMPLED_STEP_COST or 1), FIRST_STEPS)
-  watch.steps = math.min(4 * watch.steps, most)
+  local cost = sampled and SAMPLED_STEP_COST or 1
+  watch.budget = watch.budget - math.max(report.steps * cost, FIRST_STEPS)
+  watch.steps = math.min(4 * watch.steps, most, math.max(watch.steps, math.ceil(watch.budget / cost)))
   watch.span = self.period and (3 * report.steps < most and 3 or 1) * watch.span or 3 * (time - from)
   return track
 end
