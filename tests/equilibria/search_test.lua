@@ -295,3 +295,15 @@ test.case("results print, save and come back", function()
   end
   test.contains(test.read(folder .. "/made.csv"), "x,y,type,stable,proven")
 end)
+
+test.case("a long row of centres is cut to the nearest, which is said", function()
+  local function pendulum(x, y)
+    return y, -math.sin(x)
+  end
+  local found = model({ { -100, 100 }, { -1, 1 } }, pendulum):equilibria { effort = 0.04 }
+  test.equal(found.complete, false)
+  test.contains(found.reason, "of the 63 found are listed")
+  for _, point in ipairs(found) do
+    test.ok(math.abs(point.state[1]) < 21 * math.pi)
+  end
+end)

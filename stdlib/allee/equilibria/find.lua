@@ -10,6 +10,9 @@ local MOST_SAMPLED = 50
 
 local MOST_SURFACES = 32
 
+--- Normal forms are dear, so the list ends at this many equilibria that are not hyperbolic, times the effort.
+local MOST_CRITICAL, LEAST_CRITICAL = 500, 20
+
 --- Whether two of some surfaces may meet in the box.
 ---@param job SearchJob
 ---@param list Surface[]
@@ -46,6 +49,40 @@ local function add_pseudo_equilibria(job, list)
   end
 end
 
+--- Roots in the order of their distance from the model's start, or else from the origin.
+---@param job SearchJob
+---@param roots Root[]
+---@return Root[]
+local function nearest_first(job, roots)
+  local centre, ranks = job.model._definition.start or linalg.zeros(job.n), {}
+  for place, root in ipairs(roots) do
+    ranks[root] = { distance = linalg.norm(linalg.add(centre, -1, root.point)), place = place }
+  end
+  local sorted = lists.extend({}, roots)
+  table.sort(sorted, function(a, b)
+    a, b = ranks[a], ranks[b]
+    return a.distance < b.distance or a.distance == b.distance and a.place < b.place
+  end)
+  return sorted
+end
+
+--- Classifies the roots of a model's one field, as far as the effort allows.
+---@param job SearchJob
+---@param roots Root[]
+---@return Found[]
+local function describe_all(job, roots)
+  local list, allowed = {}, math.max(MOST_CRITICAL * job.opts.effort, LEAST_CRITICAL)
+  for i, root in ipairs(#roots > allowed and nearest_first(job, roots) or roots) do
+    if allowed <= 0 then
+      job:doubt(("only %d of the %d found are listed; try a smaller box or a larger 'effort'"):format(#list, #roots))
+      break
+    end
+    list[i] = { root = root, fields = field.describe(job, job.compiled.field, root) }
+    allowed = allowed - (list[i].fields.hyperbolic and 0 or 1)
+  end
+  return list
+end
+
 ---@param job SearchJob
 ---@return Found[]?
 local function search(job)
@@ -58,9 +95,7 @@ local function search(job)
     if job.is_wide and job.exhausted then
       return nil
     end
-    list = lists.map(roots, function(root)
-      return { root = root, fields = field.describe(job, compiled.field, root) }
-    end)
+    list = describe_all(job, roots)
   end
   if job.model.kind ~= "map" then
     add_pseudo_equilibria(job, list)
