@@ -1,4 +1,5 @@
 local allee = require "allee"
+local lists = require "allee.util.lists"
 local test = require "tests.support.test"
 
 local function line(rhs, hi, more)
@@ -254,4 +255,74 @@ test.case("bad input is refused with its cause", function()
   test.fails(function()
     model:with({ k = 0 }):basins(x):get(3)
   end, "from 1 to 2")
+end)
+
+test.case("a phase that overshoots its reset and drifts away is no cycle", function()
+  local turn = 2 * math.pi
+  local function reset(own)
+    return {
+      when = function(...)
+        return select(own, ...) - turn
+      end,
+      jump = function(x, y)
+        return own == 1 and 0 or x, own == 2 and 0 or y
+      end,
+    }
+  end
+  local clocks = allee.ode {
+    vars = { "x", "y" },
+    rhs = function()
+      return 1, 1
+    end,
+    impulses = { reset(1), reset(2) },
+  }
+  local basins = clocks:basins({ "x", 1, 2, 2 }, { "y", 7, 8, 2 }, { tol = 1e-6, max_steps = 20000, total_steps = 8e4 })
+  test.equal({ #basins.attractors, #basins.unstable, basins.undecided }, { 0, 0, 1 })
+end)
+
+test.case("steady drift and logarithmic escape are not taken for recurrence", function()
+  local function outcome(kind, name, rule, opts)
+    local model = allee[kind] { vars = { "x", "y" }, params = { a = 0 }, start = { 1, 0.3 }, [name] = rule }
+    return model:sweep({ { "a", 0, 1, 2 } }, lists.copy(opts or {}, { measure = "outcome" })):get(1)
+  end
+  for _, growth in ipairs { 3.2, 3.9 } do -- beside a cycle, and beside chaos
+    local function beside(x, y)
+      return x + 0.3, growth * y * (1 - y)
+    end
+    test.equal(outcome("map", "step", beside, { max_steps = 20000 }), "undecided")
+  end
+  local function rotating(x, y)
+    return 1, math.sin(x) - y
+  end
+  test.equal(outcome("ode", "rhs", rotating, { tol = 1e-6, max_steps = 10000 }), "undecided")
+  local function creeping(_, y)
+    return 1e-9, 1 - y
+  end
+  test.equal(outcome("ode", "rhs", creeping, { time = 1e4 }), "undecided")
+  local escaping = allee.ode {
+    vars = { "x", "y" },
+    params = { a = 0 },
+    start = { 0, 1 },
+    rhs = function(_, y)
+      return 1, math.exp(-y)
+    end,
+    impulses = {
+      {
+        when = function(x)
+          return x - 1
+        end,
+        jump = function(_, y)
+          return 0, y
+        end,
+      },
+    },
+  }
+  local opts = { measure = "outcome", tol = 1e-5, max_steps = 5000 }
+  test.equal(escaping:sweep({ { "a", 0, 1, 2 } }, opts):get(1), "undecided")
+end)
+
+test.case("total_steps cuts a search short, which says so", function()
+  local model = allee.load "yin2021"
+  local basins = model:basins { cells = 6, total_steps = 36 }
+  test.contains(tostring(basins), "when the search was given up")
 end)

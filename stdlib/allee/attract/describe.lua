@@ -97,4 +97,15 @@ function describe.share(fraction)
   return format.fixed(fraction < 1 and math.min(percent, 99.9) or percent, 1) .. "%"
 end
 
+--- The share of a grid that is undecided only because the search was given up.
+---@param basins table
+---@return number
+function describe.unfinished(basins)
+  local share = basins.undecided
+  for _, set in ipairs(basins.unstable) do
+    share = share - set.fraction
+  end
+  return share > 0.5 / #basins.labels and share or 0
+end
+
 return describe

@@ -25,6 +25,7 @@ local MOST_FAILURES, EXHAUSTED = 24, 3
 ---@field limit? number
 ---@field failures integer
 ---@field flights integer
+---@field wasted number about how many steps were taken by pilots that got nowhere
 ---@field needed integer the latest round in which a pilot reached an attractor
 
 local function ignore() end
@@ -93,6 +94,7 @@ local function send_pilots(search)
     search.crowd:label(member, label == 0 and fates.UNDECIDED or label)
     succeeded = succeeded or label < fates.UNDECIDED or set and set.reach ~= nil
     failures = failures + (set and 1 or EXHAUSTED)
+    search.wasted = search.wasted + (label == fates.UNDECIDED and EXHAUSTED * setting.steps or 0)
   end
   search.failures = succeeded and 0 or search.failures + failures
   if search.limit or succeeded and failures == #members then
@@ -105,7 +107,8 @@ end
 ---@param search Search
 local function advance(search)
   local crowd, setting, from = search.crowd, search.catalog.setting, search.shown
-  local span = { from = setting:time(search.round) }
+  local span, total = { from = setting:time(search.round) }, setting.opts.total_steps
+  span.max_steps = total and math.min(math.ceil(total / crowd:open()), setting.steps)
   search.round = setting:leap(search.round, search.limit)
   search.shown = from + (1 - from) / math.max(search.needed - search.round + 1, ROUNDS_BETWEEN_PILOTS)
   search.show(from, search.shown)
@@ -125,7 +128,8 @@ function fates.find(catalog, rows, limit, show)
   local crowd = setting:enlist(rows)
   local search = { catalog = catalog, crowd = crowd, starts = rows, limit = limit, show = show or ignore }
   search.round, search.failures, search.flights, search.needed, search.shown = 0, 0, 0, 0, 0
-  local next_flight = catalog.usual_rounds or 0
+  search.wasted = 0
+  local next_flight, total = catalog.usual_rounds or 0, setting.opts.total_steps or math.huge
   for k = 1, catalog.usual_rounds and 0 or math.min(crowd:open(), NEWTON_STARTS) do
     catalog:seek_equilibrium((crowd:state(crowd:open(math.floor(k * GOLDEN % 1 * crowd:open()) + 1))))
   end
@@ -133,7 +137,7 @@ function fates.find(catalog, rows, limit, show)
     local hopeless = search.failures >= MOST_FAILURES
     if hopeless and search.round >= search.needed then
       break
-    elseif hopeless or search.round < next_flight then
+    elseif hopeless or search.wasted >= total or search.round < next_flight then
       advance(search)
     elseif not send_pilots(search) then
       next_flight = search.round + (search.failures > 0 and 0 or ROUNDS_BETWEEN_PILOTS)

@@ -10,7 +10,7 @@ local cycles = {}
 
 local RADII = { 0.004, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15, 0.2, 0.27, 0.35, 0.43, 0.52, 0.62, 0.73, 0.85, 0.98 }
 local RETURN = { length = 8, spacing = 0.05, margin = 2, tol = 1e-10, max_steps = 3000 }
-local ONE_PERIOD = { length = 200, jumps = 1000, margin = 5, tol = 1e-12, sinks = {} }
+local ONE_PERIOD = { length = 200, jumps = 1000, margin = 5, tol = 1e-12, sinks = {}, max_steps = 50000 }
 local NEUTRAL = 1e-7 -- a return this close, against its radius, is what a centre gives
 local CALLBACK_TOLERANCE = 1e-8 -- derivatives by differences are no better
 local HALVINGS = 6 -- towards the edge of the orbits that return

@@ -128,7 +128,11 @@ part("cycles", is_flow, function(self)
   local trusted = found.cycles[1] or found.equilibria and found.equilibria.complete
   local covered = view.n == 2 and not found.switches[1] and trusted
   if not (free and (covered or view.n == 1)) then
-    found.attractors = attractors(view, probes(self), found.cycles)
+    local curves, cut_short = attractors(view, probes(self), found.cycles)
+    found.attractors = curves
+    if cut_short then
+      add_note(self, "the search for cycles was cut short; m:cycle can try any start")
+    end
   end
 end)
 

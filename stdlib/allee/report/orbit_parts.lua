@@ -9,10 +9,12 @@ local words = require "allee.report.words"
 local parts = {}
 
 local MOST_ROWS, MOST_RANGES = 24, 3
--- The work allowed for basins: cells, and steps for each.
-local PLANE, SPACE, CALLBACK = { 80 * 80, 20000 }, { 32 * 32, 5000 }, { 12 * 12, 1000 }
+-- The work allowed for basins, as for Study:basins.
+local PLANE = { cells = 80 * 80, steps = 20000, total = 4e6 }
+local SPACE = { cells = 32 * 32, steps = 5000, total = 1e6 }
+local CALLBACK = { cells = 9 * 9, steps = 1000, total = 2e4 }
 -- Undecided starts cost the most. If a trial finds this share of them, the grid is coarse.
-local HARD, TRIAL_CELLS, HARD_CELLS = 0.15, 6 * 6, 14 * 14
+local HARD, TRIAL, COARSE = 0.15, { cells = 6 * 6, total = 1e5 }, { cells = 14 * 14, total = 2e5 }
 local MOST_STEPS, MOST_MAP_STEPS, USUAL_TIME = 20000, 400, 100
 local PERIODS_SHOWN = 12
 
@@ -93,11 +95,15 @@ end
 ---@param section ReportSection
 function parts.basins(study, section)
   local names = study.model._names
-  local cells, steps = table.unpack(not study.traced and CALLBACK or #names > 2 and SPACE or PLANE)
-  local hard = study.traced and study:basins(study.model, TRIAL_CELLS, steps).undecided > HARD
-  local found = study:basins(study.model, hard and HARD_CELLS or cells, steps)
+  local work = not study.traced and CALLBACK or #names > 2 and SPACE or PLANE
+  local hard = study.traced and study:basins(study.model, lists.copy(work, TRIAL)).undecided > HARD
+  local found = study:basins(study.model, hard and lists.copy(work, COARSE) or work)
   study.found.basins, study.summary[#study.summary + 1] = found, outcome_words(study, found)
   section:say("%s", study.summary[#study.summary])
+  if describe.unfinished(found) > 0 then
+    local share = describe.share(describe.unfinished(found))
+    section:note(("the search was cut short with %s of the starts still moving; m:basins tries harder"):format(share))
+  end
   if #names > 2 then
     section:say("The starts differ only in %s and %s; the rest is as in the orbit above.", names[1], names[2])
   end

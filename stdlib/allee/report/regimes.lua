@@ -8,7 +8,7 @@ local regimes = {}
 
 local APART = 1e-7 -- of the range; thresholds nearer than this are one
 local SHORT_OF = 1e-4 -- a branch that ends this near a threshold is taken to end there
-local MOST_PROBES, PROBE_CELLS, PROBE_STEPS = 6, 12 * 12, 4000
+local MOST_PROBES, PROBE = 6, { cells = 12 * 12, steps = 4000, total = 2e5 }
 local ZERO = 1e-9 -- of the box; less than this is nothing
 
 -- The ends of a branch that need no comment.
@@ -112,7 +112,7 @@ end
 local function probe(study, name, regime)
   local value, known = (regime.from + regime.to) / 2, {}
   local _, ok, basins = errors.collect_warnings(function()
-    return errors.try(study.basins, study, study.model:with { [name] = value }, PROBE_CELLS, PROBE_STEPS)
+    return errors.try(study.basins, study, study.model:with { [name] = value }, PROBE)
   end)
   for _, fate in ipairs(regime.attractors) do
     known[words.fate(study, fate)] = true

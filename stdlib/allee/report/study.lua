@@ -86,16 +86,18 @@ end
 
 --- The basins of the model, or of one with other parameters, over the box.
 ---@param model Model
----@param cells integer about how many in the plane; a line gets fewer
----@param steps integer the most for one orbit of a flow in one round of the search
+---@param work { cells: integer, steps: number, total: number } about how many cells in the plane (a line gets fewer),
+---  and the most steps in one round of the search, for one orbit of a flow and for all
 ---@return table
-function Study:basins(model, cells, steps)
-  local box, across = {}, #model._names == 1 and cells // 8 or math.floor(math.sqrt(cells))
+function Study:basins(model, work)
+  local box, across = {}, #model._names == 1 and work.cells // 8 or math.floor(math.sqrt(work.cells))
   for i, range in ipairs(self:ranges()) do
     box[model._names[i]] = range
   end
-  steps = model.kind == "map" and steps * MAP_STEPS_PER_STEP or steps
-  return model:basins { box = box, cells = across, start = self:start(), tol = BASINS_TOL, max_steps = steps }
+  local factor = model.kind == "map" and MAP_STEPS_PER_STEP or 1
+  local opts = { box = box, cells = across, start = self:start(), tol = BASINS_TOL }
+  opts.max_steps, opts.total_steps = factor * work.steps, factor * work.total
+  return model:basins(opts)
 end
 
 return Study

@@ -13,18 +13,16 @@ local TINT, MOST_ROWS = 0.45, 30
 ---@param self table
 ---@return string[]
 local function notes(self)
-  local lines, explained = {}, 0
-  for _, set in ipairs(self.unstable) do
-    explained = explained + set.fraction
-  end
-  if explained > 0 then
+  local lines, unfinished = {}, describe.unfinished(self)
+  if self.unstable[1] then
+    local explained = self.undecided - unfinished
     local first, others = self.unstable[1], #self.unstable > 1 and ", and others" or ""
     local example = ("%s at %s%s"):format(describe.kind(first), describe.point(first.state, 4), others)
     lines[1] = ("%s end on a set that does not attract: %s"):format(describe.share(explained), example)
   end
-  if self.undecided - explained > 0.5 / #self.labels then
+  if unfinished > 0 then
     local words = "%s had reached no attractor when the search was given up (see the option 'time')"
-    lines[#lines + 1] = words:format(describe.share(self.undecided - explained))
+    lines[#lines + 1] = words:format(describe.share(unfinished))
   end
   return lines
 end

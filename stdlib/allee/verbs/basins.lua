@@ -18,6 +18,7 @@ local OPTIONS = require "allee.attract.options" {
   start = { options.any },
   box = { options.table },
   cells = { options.whole(1) },
+  total_steps = { options.whole(1) },
 }
 
 --- Cells along each axis of the default grid, by the number of axes.
@@ -169,6 +170,7 @@ end
 ---   box, cells     if there are no axes: the region to cover, and the cells along each side (100; 1000 on a line)
 ---   time           the longest to follow one start; by default there is a limit on steps instead:
 ---   max_steps      the most that one orbit may take in a round, 1e5. Fewer make a hard case quick, and undecided
+---   total_steps    the most that all orbits together may take in a round; by default there is no such limit
 ---   period         of the forcing, if it cannot be read from the equations
 ---   transient = 0  the time after which a model that depends on time has settled
 ---   tol = 1e-9     and `method`, `engine`, `max_step`, as in `simulate`
