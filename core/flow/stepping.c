@@ -15,7 +15,7 @@ enum {
 };
 
 /* A variable that changed by this share in a step too short for time to resolve is blowing up. */
-static const double RUNAWAY_SHARE = 1e-4;
+static const double RUNAWAY_SHARE = 1e-4, LIVELY_SHARE = 1e-3;
 
 static Method explicit_method(const Orbit *orbit) {
   return orbit->taylor.order ? METHOD_TAYLOR : METHOD_RK8PD;
@@ -181,13 +181,21 @@ static double pace_window(const Orbit *orbit) {
   return orbit->system->has_calls ? CALLBACK_PACE_WINDOW : PACE_WINDOW;
 }
 
-/* Ends a run that would take hours at a steady pace. One that a guard may stop
- * is often given a far end on purpose, so it must also have slowed down. */
+/* Whether the last step changed some variable by a fair share: no chatter and no stiffness. */
+static bool is_lively(const Orbit *orbit) {
+  for (size_t i = 0; i < orbit->dimension; i++)
+    if (fabs(orbit->stepping.last_change[i]) > LIVELY_SHARE * fabs(orbit->in[i]))
+      return !orbit->report.stiff;
+  return false;
+}
+
+/* Ends a run that would take hours at a steady pace. One that is lively, or that a guard may stop,
+ * may have been given a far end on purpose, so it must also have slowed down. */
 static void review_pace(Orbit *orbit, double end) {
   Stepping *stepping = &orbit->stepping;
   double time = *orbit->time, progress = fabs(time - stepping->window_time);
   double windows = orbit->step.interpolated ? 2e4 : 2e5, ahead = fabs(end - time);
-  if (orbit->system->has_stop)
+  if (orbit->system->has_stop || (!orbit->step.interpolated && is_lively(orbit)))
     ahead = smaller(ahead, 10 * fabs(time - orbit->zeno.start));
   bool steady =
       progress <= 2 * stepping->window_progress && 10 * progress >= stepping->window_progress;

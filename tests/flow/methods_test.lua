@@ -257,13 +257,10 @@ test.case("a chain of patches fills from one end", function()
 end)
 
 test.case("a run that could never finish says so", function()
-  local fast = allee.ode {
-    vars = { "x", "v" },
-    rhs = function(x, v)
-      return v, -x
-    end,
-  }
-  test.contains(ends_early(fast, { 1, 0 }, 1e14, { keep = "final" }).message, "too short ever to finish")
+  local _, run = test.warnings(function()
+    return stiff:simulate({ 2 }, 1e9, { method = "taylor", keep = "final" })
+  end)
+  test.contains(run.message, "too short ever to finish")
 end)
 
 test.case("maps blow up, leave their domain, and keep every nth step", function()

@@ -135,10 +135,11 @@ static void ctrl_c_stops_a_computation_and_keeps_the_workspace(void) {
   CHECK(interrupt("coroutine.wrap(spin)()"));
   CHECK(interrupt("while true do coroutine.resume(coroutine.create(spin)) end"));
   CHECK(interrupt("io.read()"));
-  CHECK(ask("m, last = allee.load 'yin2021', { keep = 'final', max_steps = 1e15 }\r", "\n"));
+  CHECK(ask("m, last = allee.load 'yin2021', { keep = 'final' }\r", "\n"));
   CHECK(interrupt("m:simulate({ 1.1, 0.5 }, 1e12, last)"));
   CHECK(interrupt("last.engine = 'native' m:simulate({ 1.1, 0.5 }, 1e12, last)"));
-  CHECK(interrupt("last.engine = 'callback' m:simulate({ 1.1, 0.5 }, 1e12, last)"));
+  CHECK(interrupt(
+      "last.engine, last.max_steps = 'callback', 1e15 m:simulate({ 1.1, 0.5 }, 1e12, last)"));
   CHECK(interrupt("allee.load('wang2025'):simulate({ 0.5, 2 }, 1e15, { keep = 'final' })"));
   CHECK(ask("kept + 2\r", "42"));
   leave();
