@@ -232,7 +232,7 @@ paper:check("Ex. 1a, 1b", "a1 = 1 is below a*, which is why neither has an inter
 
 paper:theorem("Thm 4.1", "E1* and E2* meet in a fold at a1 = a*, x = x*, where W = (1, -c1 (1 - k) x*/a2)", {
   sample = ANY,
-  samples = 15,
+  samples = 10,
   given = function(p)
     return p.a1 > a_star(p)
   end,

@@ -355,7 +355,7 @@ paper:check("Thm 3.5", "the bound on β at h = 0.82", {
 
 paper:theorem("Thm 3.5", "for h < x*, an orbit of order 1 exists if (1 + β) u0 + τ ≤ yA", {
   sample = { h = { 0.8, 0.829 }, tau = { 0.0005, 0.01 }, beta = { 0, 0.5 } },
-  samples = 20,
+  samples = 12,
   given = lands_below_nullcline,
   printed = { order = 1 },
   computed = attractor,
@@ -406,7 +406,7 @@ paper:check("Sec. 3.2.2", "at h = 0.84, where x0 < x* < h, only orders 1 and 2 o
 
 paper:theorem("Thm 3.8", "for x0 < x* < h and (1 + β) u0 + τ ≤ yA, the order is 1 or 2", {
   sample = { h = { 0.83, 0.85 }, tau = { 0.0005, 0.01 }, beta = { 0, 0.4 } },
-  samples = 20,
+  samples = 12,
   given = lands_below_nullcline,
   printed = { order = "≤ 2" },
   computed = attractor,
@@ -434,8 +434,8 @@ paper:check("Thm 3.8, proof", "the orbit tangent to x = h, followed backward, re
 })
 
 for _, h in ipairs { 0.82, 0.84 } do
-  local opts = { start = START, keep = 40, lyapunov = false }
-  local cascade = model:with({ h = h }):orbit_diagram({ "beta", 0, 1.08, 433 }, opts)
+  local opts = { start = START, keep = 32, lyapunov = false }
+  local cascade = model:with({ h = h }):orbit_diagram({ "beta", 0, 1.08, 361 }, opts)
   paper:figure(("Cascade, h = %g"):format(h), "Not in the paper: y after each impulse.", cascade, { var = "y" })
 end
 

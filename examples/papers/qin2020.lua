@@ -352,15 +352,15 @@ for _, row in ipairs {
   })
 end
 
-basins = S3:basins()
+basins = S3:basins { cells = 88 }
 paper:check("Fig. 3", "a cycle and an equilibrium share the plane", {
   printed = { { kind = "cycle" }, { kind = "equilibrium" } },
   computed = basins.attractors,
   reference = { { period = 73.0328061370 }, { state = E2 } },
 })
 
-local starts = { { 0.9, 1.2 }, { 0.1, 0.1 }, { 0.49, 0.7 }, { 0.51, 0.7 } }
-paper:figure("Fig. 3", "Orbits reach the cycle or E2; two of them start beside Ep.", S3:portrait { starts = starts })
+local portrait = S3:portrait { starts = { { 0.9, 1.2 }, { 0.1, 0.1 }, { 0.49, 0.7 }, { 0.51, 0.7 } }, time = 200 }
+paper:figure("Fig. 3", "Orbits reach the cycle or E2; two of them start beside Ep.", portrait)
 paper:figure("Fig. 3, basins", "Not in the paper: the basins of the two attractors.", basins)
 
 paper:section(

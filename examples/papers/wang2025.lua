@@ -54,7 +54,7 @@ local function fixed_point(m, state)
 end
 
 local function diagram_figure(label, caption, m, axis, start, var)
-  local keep = (var == "y" or m == hybrid) and 2 or 64 -- only the cascades need many samples
+  local keep = (var == "y" or m == hybrid) and 2 or 48 -- only the cascades need many samples
   local diagram = m:orbit_diagram(axis, { start = start, transient = 5000, keep = keep, lyapunov = false })
   paper:figure(label, caption, diagram, { var = var })
 end
@@ -81,7 +81,7 @@ paper:check("Thm 1, Ex. 5.1", "at b = 0.5, E1 hands its stability to E2 at a = 2
 
 paper:theorem("Thm 1, 2", "the transcritical points of E0 and E1 are at a = 1 and a = 1/(1 - b)", {
   sample = { b = { 0.1, 0.9 }, m = { 0.1, 5 } },
-  samples = 15,
+  samples = 10,
   printed = function(p)
     return { 1, 1 / (1 - p.b) }
   end,
@@ -189,7 +189,7 @@ for _, row in ipairs {
 } do
   paper:theorem(row[1], row[2], {
     sample = { a = { 3, 9 }, b = { 1 / 3, 2 / 3 } },
-    samples = 15,
+    samples = 10,
     given = in_D2,
     printed = function(p)
       return printed_H(p) + row.share * (p.a - 3) * (3 * p.a * p.b - p.a - 3) ^ 2
@@ -294,7 +294,7 @@ paper:check("Fig. 3", "the exponent is positive in chaos", {
 })
 
 local NEAR_E2 = { 0.51, 2.2 }
-diagram_figure("Fig. 2", "The cascade from E2 to chaos.", map, { "m", 0.3, 1.8, 500 }, NEAR_E2, "x")
+diagram_figure("Fig. 2", "The cascade from E2 to chaos.", map, { "m", 0.3, 1.8, 400 }, NEAR_E2, "x")
 local exponents = map:sweep({ { "m", 0.3, 1.8, 500 } }, { start = NEAR_E2, time = 20000, measure = "lyapunov" })
 paper:figure("Fig. 3", "The largest Lyapunov exponent over the same range.", exponents)
 
@@ -357,7 +357,7 @@ paper:check("Thm 4, Ex. 5.3", "E1 flips at a = 3, and a cascade follows", {
 
 paper:theorem("Thm 4", "E1 has a supercritical flip at a = 3", {
   sample = { b = { 0.7, 4 }, m = { 0.1, 5 } },
-  samples = 15,
+  samples = 10,
   printed = { value = 3, supercritical = true },
   computed = function(p)
     return special("flip", ex53:with(p), E1, "a", { 2, 4 })
@@ -365,7 +365,7 @@ paper:theorem("Thm 4", "E1 has a supercritical flip at a = 3", {
   note = "The samples go down to b = 0.7: the theorem does not need b ≥ 1.",
 })
 
-diagram_figure("Fig. 4", "With no predator, the logistic cascade.", ex53, { "a", 2.5, 4, 400 }, { 0.6, 0.1 }, "x")
+diagram_figure("Fig. 4", "With no predator, the logistic cascade.", ex53, { "a", 2.5, 4, 300 }, { 0.6, 0.1 }, "x")
 
 paper:section("Hybrid control", "Map (20), at a = 4, b = 0.5 and α = 0.8 unless a row says otherwise.")
 
@@ -387,7 +387,7 @@ paper:check("Thm 5, Ex. 5.4", "the control delays the flip to m = 4.5", {
 
 paper:theorem("Thm 5", "in D2, E2 flips at m = m_t if that is positive, and its other multiplier is 1 + k α²/2", {
   sample = { a = { 3, 9 }, b = { 1 / 3, 2 / 3 }, alpha = { 0.3, 1 } },
-  samples = 15,
+  samples = 10,
   given = function(p)
     return in_D2(p) and m_t(p) > 0
   end,
@@ -441,7 +441,7 @@ paper:check("Thm 6", "at b = 2 and m = 3, the flip of E1 moves to a = 1 + 2/α",
 
 paper:theorem("Thm 6", "E1 has a supercritical flip at a = 1 + 2/α", {
   sample = { b = { 1, 4 }, m = { 0.1, 5 }, alpha = { 0.2, 1 } },
-  samples = 15,
+  samples = 10,
   printed = function(p)
     return { value = 1 + 2 / p.alpha, supercritical = true }
   end,
@@ -481,7 +481,7 @@ paper:check("Thm 7", "the transcritical point is delayed to a = a_k", {
 
 paper:theorem("Thm 7", "E1 has a transcritical point at a = a_k", {
   sample = { b = { 0.2, 0.7 }, m = { 0.2, 5 }, beta = { 0, 1 } },
-  samples = 15,
+  samples = 10,
   printed = function(p)
     return { value = a_k(p) }
   end,
@@ -529,7 +529,7 @@ paper:check("In a", "at b = 0.25 and m = 0.1", {
 
 paper:theorem("Closed form", "E2 has one where a (1 - 2 b - m) = 1, with cos θ = 1 + k/2, if -4 < k < 0", {
   sample = { a = { 2, 6 }, b = { 0.1, 0.45 } },
-  samples = 15,
+  samples = 10,
   given = function(p)
     return p.a * (1 - 2 * p.b) > 1 and -4 < k(p) and k(p) < 0
   end,

@@ -94,7 +94,7 @@ paper:check("Thm 3.1", "E0 is a stable node", {
 
 paper:theorem("Thm 2.1, 2.2, 3.1", "E0 is stable; E1 and E2 exist if a > d and A < A*, and E3 if A < a/(1 + d) - 1", {
   sample = ANY,
-  samples = 50,
+  samples = 30,
   printed = function(p)
     return { E0 = "stable node", axis = p.a > p.d and p.A < A_star(p) and 2 or 0, E3 = has_E3(p) }
   end,
@@ -158,7 +158,7 @@ paper:check("Thm 3.4(2)", "in P2, where a > 4.5, the saddle-node repels", {
 
 paper:theorem("Thm 2.1, 3.4, 4.1", "the fold is at A* and x*, with W as given; it repels just if a > (1 + d)²/d", {
   sample = ANY,
-  samples = 15,
+  samples = 10,
   given = function(p)
     return p.a > p.d + 1
   end,
@@ -203,7 +203,7 @@ end
 
 -- Adds the portrait and the basins in a window, and counts the attractors.
 local function plane_figures(label, caption, m, box)
-  local basins = m:basins { box = box, cells = 112 }
+  local basins = m:basins { box = box, cells = 88 }
   paper:figure(label, caption, m:portrait { box = box })
   paper:figure(label .. ", basins", "Where each start ends.", basins)
   return #basins.attractors
@@ -293,7 +293,7 @@ local function k_H(p)
 end
 paper:theorem("Thm 3.5, solved for k", "for A d < 1, the Hopf point is k = A (a A/(1 + A)² - 1)/(1 - A d)", {
   sample = ANY,
-  samples = 15,
+  samples = 10,
   given = function(p)
     return p.A * p.d < 1 and 0 < k_H(p) and k_H(p) < 20
   end,

@@ -111,7 +111,7 @@ test.case("a theorem holds under its hypothesis, or is vacuous, undecided or mis
       return p.x > bound
     end
   end
-  test.equal(square_exceeds({ given = above(1) }).evidence, "no counterexample in 30 samples")
+  test.equal(square_exceeds({ given = above(1) }).evidence, "no counterexample in 20 samples")
   test.equal(square_exceeds({ given = above(3) }).verdict, "vacuous")
   test.equal(square_exceeds({ computed = function() end }).verdict, "undecided")
   test.equal(square_exceeds({ corrected = above(1) }).verdict, "misprint")

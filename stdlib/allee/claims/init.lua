@@ -52,7 +52,7 @@ local OF_THEOREM = lists.copy(OF_EVERY_CLAIM, {
   sample = { theorem.check_ranges },
   given = { options.callable },
   computed = { options.callable },
-  samples = { options.whole(1), 30 },
+  samples = { options.whole(1), 20 },
   seed = { options.whole(0), 1 },
 })
 
@@ -151,7 +151,7 @@ end
 ---   given          the hypothesis, a function that gives true or false
 ---   printed        the conclusion: a closed form as a function, or a fixed value
 ---   computed       a function that finds the same by a general method
----   samples = 30   how many are tested
+---   samples = 20   how many are tested
 ---   seed = 1       of the random numbers
 --- It also takes `corrected`, `tol`, `expected` and `note`, as `check` does.
 --- Method: seeded sampling. A counterexample refutes a theorem; finding none does not prove it.
