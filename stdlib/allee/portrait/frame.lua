@@ -10,7 +10,7 @@ local views = require "allee.manifold.view"
 local frame = {}
 
 local PADDING = 0.25
-local MOST_STEPS = 400
+local STEPS = { 25, 100, 400 } -- short runs come first, since steps far out can be very dear
 local MOST_PROBES = 6
 local MANY, FEW = 12, 5 -- equilibria
 local EFFORT = 0.1
@@ -44,14 +44,17 @@ end
 ---@param reach number
 ---@return number[][]
 local function corners_of_orbit(model, start, reach)
-  local opts = { tol = 1e-9, engine = "interpreted", max_steps = MOST_STEPS }
-  local run = compile(model, { state = start }).system:simulate(start, model._param_values, 0, 1e12, opts)
-  local lower, upper = {}, {}
-  for i, column in ipairs(select(2, run:table())) do
-    lower[i], upper[i] = series.extent(column)
-    local farthest = math.max(-lower[i], upper[i])
-    if farthest > (math.abs(column[#column]) > 0.99 * farthest and DRIFT or RUNAWAY) * reach then
-      return {}
+  local system, lower, upper = compile(model, { state = start }).system, {}, {}
+  for stage, steps in ipairs(STEPS) do
+    local opts = { tol = 1e-9, engine = "interpreted", max_steps = steps }
+    local run = system:simulate(start, model._param_values, 0, 1e12, opts)
+    for i, column in ipairs(select(2, run:table())) do
+      lower[i], upper[i] = series.extent(column)
+      local farthest = math.max(-lower[i], upper[i])
+      local stays = stage == #STEPS and math.abs(column[#column]) > 0.99 * farthest
+      if farthest > (stays and DRIFT or RUNAWAY) * reach then
+        return {}
+      end
     end
   end
   return { lower, upper }

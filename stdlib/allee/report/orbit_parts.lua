@@ -10,11 +10,12 @@ local parts = {}
 
 local MOST_ROWS, MOST_RANGES = 24, 3
 -- The work allowed for basins, as for Study:basins.
-local PLANE = { cells = 80 * 80, steps = 20000, total = 4e6 }
-local SPACE = { cells = 32 * 32, steps = 5000, total = 1e6 }
+local PLANE = { cells = 80 * 80, steps = 20000, total = 2e7 }
+local SPACE = { cells = 32 * 32, steps = 5000, total = 3e6 }
 local CALLBACK = { cells = 9 * 9, steps = 1000, total = 2e4 }
 -- Undecided starts cost the most. If a trial finds this share of them, the grid is coarse.
 local HARD, TRIAL, COARSE = 0.15, { cells = 6 * 6, total = 1e5 }, { cells = 14 * 14, total = 2e5 }
+local WASTE = 1e6 -- short of that, the grid is such that orbits that get nowhere take about this many steps in a round
 local MOST_STEPS, MOST_MAP_STEPS, USUAL_TIME = 20000, 400, 100
 local PERIODS_SHOWN = 12
 
@@ -91,13 +92,24 @@ local function outcome_words(study, found)
   return ("Of the starts tried, %s."):format(words.list(clauses))
 end
 
+--- The work to allow for the basins of a traced model, going by a trial.
+---@param study Study
+---@return table
+local function work_for_basins(study)
+  local work = #study.model._names > 2 and SPACE or PLANE
+  local trial = study:basins(study.model, lists.copy(work, TRIAL))
+  if trial.undecided > HARD then
+    return lists.copy(work, COARSE)
+  end
+  local cells = math.floor(math.min(work.cells, WASTE / (describe.unfinished(trial) * work.steps)))
+  return lists.copy(work, { cells = cells, total = math.ceil(work.total * cells / work.cells) })
+end
+
 ---@param study Study
 ---@param section ReportSection
 function parts.basins(study, section)
   local names = study.model._names
-  local work = not study.traced and CALLBACK or #names > 2 and SPACE or PLANE
-  local hard = study.traced and study:basins(study.model, lists.copy(work, TRIAL)).undecided > HARD
-  local found = study:basins(study.model, hard and lists.copy(work, COARSE) or work)
+  local found = study:basins(study.model, study.traced and work_for_basins(study) or CALLBACK)
   study.found.basins, study.summary[#study.summary + 1] = found, outcome_words(study, found)
   section:say("%s", study.summary[#study.summary])
   if describe.unfinished(found) > 0 then
