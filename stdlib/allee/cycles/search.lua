@@ -18,6 +18,7 @@ local FAR_END = 1e18
 local FIRST_STEPS = 60
 local MOST_NUMBERS = 100000 -- steps times variables in one recording
 local SAMPLED_STEP_COST = 20 -- in Taylor steps
+local LONG_GUESS, FAILURE_COST = 0.25, 5 -- a guess over this share of a recording costs so many of them if it fails
 local NEAR, NEARER, TRIES = 0.02, 0.2, 3 -- which returns are polished: those near, and nearer than the last tried
 local REACH = 0.15 -- the furthest that an orbit can be from a cycle that has captured it, in scales
 local LINEAR = 0.1 -- the share of a cycle's attraction that nonlinear terms may have where the orbit is
@@ -110,6 +111,9 @@ local function try_returns(watch, track, last)
       if found and (has_captured(newton, false) or last and has_captured(newton, true)) then
         return found
       end
+      local arcs, steps = track:count()
+      local long = math.abs(candidate.to - candidate.from) > LONG_GUESS * (track:arc(arcs).to - track:arc(1).from)
+      watch.budget = watch.budget - (long and not found and steps >= watch.most_steps and FAILURE_COST * steps or 0)
       bound, tries = NEARER * candidate.distance, tries + 1
     end
   end
