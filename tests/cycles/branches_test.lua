@@ -42,7 +42,7 @@ local function cycles_of(diagram)
   return branches
 end
 
-test.case("hard case 17: one small branch joins two Hopf points", function()
+test.case("one small branch joins two Hopf points", function()
   local branches = cycles_of(planar(turning(function(square, p)
     return 1e-4 - (p - 1) ^ 2 - square
   end)):bifurcations("p", { 0, 2 }))
@@ -52,7 +52,7 @@ test.case("hard case 17: one small branch joins two Hopf points", function()
   end
 end)
 
-test.case("hard case 18: the cycle ends on a homoclinic loop", function()
+test.case("the cycle ends on a homoclinic loop", function()
   local function field(x, y, p)
     return y, x - x * x + (p.p + x) * y
   end

@@ -35,7 +35,7 @@ local logistic = allee.map {
   end,
 }
 
-test.case("hard case 21: the multiplier of a jump needs the saltation matrix", function()
+test.case("the multiplier of a jump needs the saltation matrix", function()
   local model = ode({ "x", "y" }, function(x, y)
     return 2 - x, 1 - y
   end, {

@@ -12,7 +12,7 @@ local lorenz = allee.ode {
   end,
 }
 
-test.case("hard case 22(a): strong contraction", function()
+test.case("strong contraction", function()
   local model = allee.ode {
     vars = { "x", "y" },
     rhs = function(x, y)
@@ -23,7 +23,7 @@ test.case("hard case 22(a): strong contraction", function()
   test.near(model:lyapunov({ 1, 1 }, 1000, { transient = 0 }), { -2, -30 }, 1e-6)
 end)
 
-test.case("hard case 22(b): a kinked map", function()
+test.case("a kinked map", function()
   local spectrum = map(function(x)
     return x < 1 / 3 and 3 * x or 1.5 * (1 - x)
   end):lyapunov({ 0.1234 }, 1e6)

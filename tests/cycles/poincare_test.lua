@@ -47,7 +47,7 @@ test.case("derivatives to order 6, and in parameters, through an event whose tim
   test.near(map:with({ a = 1 }):rate({ 2 }).y, 0.35, 1e-11)
 end)
 
-test.case("hard case 21(b): the derivative across a switch", function()
+test.case("the derivative across a switch", function()
   local model = allee.ode {
     vars = { "x" },
     rhs = function(x)
