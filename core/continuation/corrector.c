@@ -21,6 +21,9 @@ static const double STRAY_SHARE = 1e-9;
 /* Over a shorter arc, rounding spoils the cubic's slope. */
 static const double SHORTEST_CUBIC = 1e-5;
 
+/* A sketch may be wrong by this share of the slack, and still lead to a point within it. */
+static const double SKETCH_SHARE = 0.25;
+
 static const double TURN_NOISE = 1e3; /* in tolerances */
 
 void corrector_init(Corrector *corrector, Problem *problem, Span span) {
@@ -99,11 +102,14 @@ static double plain_norm(const double *vector, size_t n) {
   return sqrt(sum);
 }
 
-/* Evaluates F and its scaled derivative, with the border as a last row. */
-static bool linearize(Corrector *c, const double *u) {
+/* Evaluates F and its scaled derivative, with the border as a last row. If an error is
+ * `allowed`, a sketch will do. */
+static bool linearize(Corrector *c, const double *u, double allowed) {
+  Problem *problem = c->problem;
   size_t n = c->size;
   c->undefined = interrupt_pending() || !dense_is_finite(u, n) ||
-                 !c->problem->evaluate(c->problem, u, c->residual, c->matrix) ||
+                 !(allowed > 0 ? problem->sketch(problem, u, allowed, c->residual, c->matrix)
+                               : problem->evaluate(problem, u, c->residual, c->matrix)) ||
                  !dense_is_finite(c->residual, n - 1) || !dense_is_finite(c->matrix, (n - 1) * n);
   if (c->undefined)
     return false;
@@ -167,38 +173,72 @@ static bool finish(Corrector *c, Sample *sample) {
   return inspect(c, sample, sense * sign);
 }
 
-bool corrector_solve(Corrector *c, Sample *sample, Correction how) {
+/* The error allowed in an update of this size: what Newton's method would leave of it anyway.
+ * It is 0 if the update may be the last. */
+static double allowance(const Problem *problem, double update) {
+  bool early = problem->sketch && update > problem->slack / SKETCH_SHARE;
+  return early ? fmax(update * update, SKETCH_SHARE * problem->slack) : 0;
+}
+
+/* One update by Newton's method, whose length is left in `sample->error`. */
+static bool improve(Corrector *c, Sample *sample, const Correction *how, double allowed) {
   size_t n = c->size;
-  double tolerance = c->problem->tolerance, previous = INFINITY, *update = c->residual;
+  double *update = c->residual;
+  if (!linearize(c, sample->u, allowed) || !factors_compute(&c->factors, c->matrix))
+    return false;
+  update[n - 1] = 0;
+  sample->error = solve_keeping_zeros(c, sample->u, update);
+  if (!(sample->error <= how->reach + STAGNATION * c->problem->tolerance))
+    return false;
+  for (size_t i = 0; i < n - how->hold_parameter; i++)
+    sample->u[i] -= update[i] * c->scales[i];
+  return true;
+}
+
+bool corrector_solve(Corrector *c, Sample *sample, Correction how) {
+  double tolerance = c->problem->tolerance, previous = INFINITY, curvature = INFINITY;
+  double allowed = allowance(c->problem, how.expected);
+  bool after_sketch = false;
   set_border(c, sample->tangent, how.hold_parameter);
   for (int k = 0; k < (how.patient ? MOST_PATIENT_ITERATIONS : MOST_ITERATIONS); k++) {
-    if (!linearize(c, sample->u) || !factors_compute(&c->factors, c->matrix))
+    if (!improve(c, sample, &how, allowed))
       return false;
-    update[n - 1] = 0;
-    sample->error = solve_keeping_zeros(c, sample->u, update);
-    if (!(sample->error <= how.reach + STAGNATION * tolerance))
+    double error = sample->error;
+    bool slow = error > CONTRACTION * previous;
+    if (slow && after_sketch)
       return false;
-    for (size_t i = 0; i < n - how.hold_parameter; i++)
-      sample->u[i] -= update[i] * c->scales[i];
-    bool slow = sample->error > CONTRACTION * previous;
-    if (sample->error <= tolerance || (slow && sample->error <= STAGNATION * tolerance))
+    if (k == 0)
+      c->first_update = error;
+    /* Convergence is quadratic, so the next update can be foretold. What a sketch leaves behind
+     * only bounds the curvature. */
+    if (isfinite(previous))
+      curvature = fmin(error / (previous * previous), after_sketch ? curvature : INFINITY);
+    if (k == 1 && isfinite(curvature) && error > tolerance)
+      c->curvature = curvature;
+    double next = curvature * error * error;
+    after_sketch = allowed > 0;
+    if (after_sketch) {
+      previous = CONTRACTION * error > allowed ? error : INFINITY;
+      allowed =
+          k == 0 && !how.hold_parameter ? allowance(c->problem, c->curvature * error * error) : 0;
+      continue;
+    }
+    if (error <= tolerance || (slow && error <= STAGNATION * tolerance))
       return finish(c, sample);
-    /* Convergence is quadratic, so the next update can be foretold. */
-    double next = k > 0 ? pow(sample->error, 3) / (previous * previous) : INFINITY;
-    if (!how.hold_parameter && sample->error <= c->problem->slack && next <= tolerance / 10) {
+    if (!how.hold_parameter && error <= c->problem->slack && next <= tolerance / 10) {
       sample->error = next;
       return finish(c, sample);
     }
     if (slow && !how.patient)
       return false;
-    previous = sample->error;
+    previous = error;
   }
   return false;
 }
 
 bool corrector_measure(Corrector *c, Sample *sample) {
   set_border(c, sample->tangent, false);
-  if (!linearize(c, sample->u))
+  if (!linearize(c, sample->u, 0))
     return false;
   sample->error = 0;
   sample->log_determinant = c->log_reference;
@@ -208,7 +248,7 @@ bool corrector_measure(Corrector *c, Sample *sample) {
 }
 
 bool corrector_find_tangent(Corrector *c, Sample *sample) {
-  if (!linearize(c, sample->u) ||
+  if (!linearize(c, sample->u, 0) ||
       !dense_null_vector(c->size - 1, c->size, c->matrix, sample->tangent))
     return false;
   for (size_t i = 0; i < c->size; i++)

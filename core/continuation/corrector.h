@@ -36,6 +36,8 @@ typedef struct {
   double *scales;
   double log_reference; /* the determinant at which TEST_BRANCH is 1 */
   bool undefined;       /* why the latest attempt failed */
+  double first_update;  /* of the latest solve: how good its guess was */
+  double curvature;     /* its second update over the square of that */
   double *residual, *matrix, *border;
   Factors factors;
 } Corrector;
@@ -64,6 +66,7 @@ typedef struct {
   double reach;        /* the largest update to trust */
   bool hold_parameter; /* instead of moving at right angles to the tangent */
   bool patient;        /* the guess is rough, so the first updates need not shrink */
+  double expected;     /* if not 0, the likely error of the guess; early updates may be sketched */
 } Correction;
 
 /* Moves a guessed point and tangent onto the curve, and fills in the rest of the sample.

@@ -26,6 +26,11 @@ struct Problem {
   /* F and its derivative, row by row. False where F is undefined, which shortens the step. */
   bool (*evaluate)(Problem *self, const double *u, double *residual, double *jacobian);
 
+  /* Optional: the same for less work, where an error of `allowed`, relative to the scales, does no
+   * harm. It is never the last evaluation of a point. */
+  bool (*sketch)(Problem *self, const double *u, double allowed, double *residual,
+                 double *jacobian);
+
   /* Always called straight after `evaluate`, at the same u to within the tolerance or slack. */
   bool (*inspect)(Problem *self, const double *u, const Findings *findings);
 

@@ -42,10 +42,13 @@ struct Tracer {
   Neighbour behind;
   double *bend, *twist; /* the tangent's first two derivatives, from the cubic of the last step, */
   double sight;         /* and the longest step for which they are worth using */
+  double *drift;        /* how far such cubics miss, over `cubic_error`; 0 if unknown */
+  double arc;           /* of the last step; 0 if the curve has been renewed since */
   double *marks;        /* the span's, after the two ends of the range */
   bool *no_landing;     /* for each of those: a step that ended on it has failed */
   signed char *signs;   /* the scan's at `here` */
   double step;
+  double miss; /* the error of the last prediction, over the fourth power of its length */
   size_t steps, limit;
   bool singular, in_doubt;
   Buffer waypoints;
@@ -69,6 +72,7 @@ Tracer *tracer_new(Problem *problem, const TracerOptions *options) {
   t->before = sample_new(&t->corrector);
   t->bend = memory_new(problem->size, sizeof *t->bend);
   t->twist = memory_new(problem->size, sizeof *t->twist);
+  t->drift = memory_new(problem->size, sizeof *t->drift);
   t->no_landing = memory_new(span.mark_count + 2, sizeof *t->no_landing);
   t->signs = memory_new(t->corrector.test_count, 1);
   t->step = options->first_step;
@@ -86,6 +90,7 @@ void tracer_free(Tracer *t) {
   free(t->before);
   free(t->bend);
   free(t->twist);
+  free(t->drift);
   free(t->marks);
   free(t->no_landing);
   free(t->signs);
@@ -165,7 +170,9 @@ static bool prepare(Tracer *t) {
   for (size_t i = 0; i < c->size; i++) {
     t->bend[i] /= stretch * stretch;
     t->twist[i] /= stretch * stretch * stretch;
+    t->drift[i] = changed ? 0 : t->drift[i] / (stretch * stretch * stretch * stretch);
   }
+  t->arc = changed ? 0 : t->arc * stretch;
   if (changed) {
     double value = here->u[c->size - 1];
     if (!corrector_solve(c, here, (Correction){t->options.max_step, .patient = true}))
@@ -208,11 +215,22 @@ static size_t find_landing(const Tracer *t, double *length) {
   return landing;
 }
 
+/* The error of Hermite's cubic so far beyond its step, for a fourth Taylor coefficient of 1. */
+static double cubic_error(const Tracer *t, double length) {
+  return length * (length + t->arc) * length * (length + t->arc);
+}
+
+static double on_cubic(const Tracer *t, size_t i, double length) {
+  double s = length <= t->sight ? length : 0;
+  return t->here->u[i] +
+         length * (t->here->tangent[i] + s * t->bend[i] / 2 + s * s * t->twist[i] / 6);
+}
+
 static void predict(Tracer *t, double length) {
   double s = length <= t->sight ? length : 0;
   for (size_t i = 0; i < t->corrector.size; i++) {
     double tangent = t->here->tangent[i], bend = s * t->bend[i], twist = s * s * t->twist[i];
-    t->next->u[i] = t->here->u[i] + length * (tangent + bend / 2 + twist / 6);
+    t->next->u[i] = on_cubic(t, i, length) + t->drift[i] * cubic_error(t, s);
     t->next->tangent[i] = tangent + bend + twist / 2;
   }
   scaled_normalize(&t->corrector, t->next->tangent);
@@ -259,6 +277,25 @@ static bool leave_branch_point(Tracer *t, double length) {
   return true;
 }
 
+/* Predicts and corrects `next`. Sketches may fail where exact evaluations do not. */
+static bool find_next(Tracer *t, double length, size_t landing, bool may_sketch) {
+  Corrector *c = &t->corrector;
+  double power = pow(length, 4), reach = LARGEST_TURN * length;
+  Correction how = {reach, .hold_parameter = landing != SIZE_MAX};
+  how.expected = may_sketch && c->problem->sketch ? fmin(t->miss * power, reach * reach) : 0;
+  for (;; how.expected = 0) {
+    predict(t, length);
+    if (landing != SIZE_MAX)
+      t->next->u[c->size - 1] = t->marks[landing];
+    if (corrector_solve(c, t->next, how))
+      break;
+    if (how.expected == 0)
+      return false;
+  }
+  t->miss = c->first_update / power;
+  return true;
+}
+
 /* Finds `next`, and the zeros on the way. */
 static bool try_step(Tracer *t, double length, size_t landing, bool first_try) {
   Corrector *c = &t->corrector;
@@ -266,11 +303,7 @@ static bool try_step(Tracer *t, double length, size_t landing, bool first_try) {
     if (!leave_branch_point(t, length))
       return false;
   } else {
-    predict(t, length);
-    if (landing != SIZE_MAX)
-      t->next->u[c->size - 1] = t->marks[landing];
-    Correction how = {LARGEST_TURN * length, .hold_parameter = landing != SIZE_MAX};
-    if (!corrector_solve(c, t->next, how) || !(turning(t) <= LARGEST_TURN))
+    if (!find_next(t, length, landing, first_try) || !(turning(t) <= LARGEST_TURN))
       return false;
     bool near_singular = fabs(t->next->tests[own_test(t, TEST_BRANCH)]) < LEAST_REGULARITY;
     if (near_singular && (first_try || landing != SIZE_MAX))
@@ -311,7 +344,7 @@ static void add_edge_zeros(Tracer *t) {
 
 /* Takes the derivatives at `next` of the cubic from `here`, for the next prediction. */
 static void learn_shape(Tracer *t) {
-  double arc = scaled_arc(&t->corrector, t->here, t->next);
+  double arc = t->arc = scaled_arc(&t->corrector, t->here, t->next);
   t->sight = arc > sqrt(t->corrector.problem->tolerance) ? SIGHT * arc : 0;
   for (size_t i = 0; i < t->corrector.size; i++) {
     double sag = ((t->here->u[i] - t->next->u[i]) / arc + t->next->tangent[i]) / arc;
@@ -319,6 +352,17 @@ static void learn_shape(Tracer *t) {
     t->bend[i] = t->sight > 0 ? 6 * sag + 2 * swing : 0;
     t->twist[i] = t->sight > 0 ? (12 * sag + 6 * swing) / arc : 0;
   }
+}
+
+/* The next cubic will miss much as this one did. No correction would ever remove a part along the
+ * curve, so that is left out. */
+static void learn_drift(Tracer *t, double length, bool landed) {
+  bool telling = t->arc > 0 && length <= t->sight && !landed && !t->singular;
+  for (size_t i = 0; i < t->corrector.size; i++)
+    t->drift[i] = telling ? (t->next->u[i] - on_cubic(t, i, length)) / cubic_error(t, length) : 0;
+  double along = scaled_dot(&t->corrector, t->drift, t->next->tangent);
+  for (size_t i = 0; i < t->corrector.size; i++)
+    t->drift[i] -= along * t->next->tangent[i];
 }
 
 /* Moves on to `next`. The old samples stay as they are until the next step. */
@@ -356,11 +400,13 @@ TracerStatus tracer_step(Tracer *t) {
     return failure(t);
   limit_step(t);
   double length;
+  size_t landing;
   for (bool first_try = true;; first_try = false) {
     length = t->step;
-    size_t landing = find_landing(t, &length);
+    landing = find_landing(t, &length);
     if (try_step(t, length, landing, first_try))
       break;
+    memset(t->drift, 0, problem->size * sizeof *t->drift);
     if (landing == SIZE_MAX)
       t->step *= SHRINKAGE;
     else
@@ -370,6 +416,7 @@ TracerStatus tracer_step(Tracer *t) {
   }
   add_edge_zeros(t);
   size_t limit = waypoints_gather(&t->scan, &t->waypoints);
+  learn_drift(t, length, landing != SIZE_MAX);
   advance(t, length);
   if (limit == SIZE_MAX)
     return TRACER_GOING;

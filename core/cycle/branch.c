@@ -22,8 +22,28 @@ static const double TIME_SCALE = 3, LOGARITHM_SCALE = 3;
  * equilibrium, where the period is undetermined. */
 static const double SPREADS_IN_SCALE = 12;
 
+/* A Taylor step errs by far less than its tolerance: a sketch's is this many times the error that
+ * it is allowed, up to a limit. */
+static const double SKETCH_GAIN = 10, LOOSEST = 1e-4;
+
 static bool evaluate_cycle(Problem *self, const double *u, double *residual, double *jacobian) {
   return shooting_evaluate(((CycleBranch *)self)->shooting, u, residual, jacobian);
+}
+
+/* The share of the variables' scales against which a cycle is measured. */
+static double size_of(const Shooting *shooting, const double *u) {
+  return shooting_is_smooth(shooting) ? fmin(1, SPREADS_IN_SCALE * shooting_spread(shooting, u))
+                                      : 1;
+}
+
+static bool sketch_cycle(Problem *self, const double *u, double allowed, double *residual,
+                         double *jacobian) {
+  Shooting *shooting = ((CycleBranch *)self)->shooting;
+  double exact = shooting->spec.orbit.tol, loose = SKETCH_GAIN * allowed * size_of(shooting, u);
+  held_set_tolerance(shooting->orbit, fmax(exact, fmin(loose, LOOSEST)));
+  bool sound = shooting_evaluate(shooting, u, residual, jacobian);
+  held_set_tolerance(shooting->orbit, exact);
+  return sound;
 }
 
 /* The cosine between the nodes' offsets from their mean and those of the phase condition's anchor.
@@ -82,9 +102,7 @@ static bool inspect_cycle(Problem *self, const double *u, const Findings *findin
 static void scale_cycle(Problem *self, const double *u, double *scales) {
   Shooting *shooting = ((CycleBranch *)self)->shooting;
   size_t n = shooting->dimension, nodes = n * shooting->leg_count;
-  double share = sqrt((double)shooting->leg_count);
-  if (shooting_is_smooth(shooting))
-    share *= fmin(1, SPREADS_IN_SCALE * shooting_spread(shooting, u));
+  double share = sqrt((double)shooting->leg_count) * size_of(shooting, u);
   shooting_weights(shooting, u, scales);
   for (size_t j = 0; j < n; j++) {
     double largest = 0, scale = shooting->spec.scales[j];
@@ -120,6 +138,7 @@ static bool settle_cycle(Problem *self, double *u,
 
 CycleBranch *cycle_branch_new(Shooting *shooting, double least_spread, const bool *positive) {
   CycleBranch *branch = memory_new(1, sizeof *branch);
+  bool by_taylor = shooting->track.taylor_only && !shooting->system->spec.is_map;
   Problem problem = {.size = shooting->size,
                      .test_count = survey_multiplier_count(shooting) + LIMIT_COUNT,
                      .record_count = survey_size(shooting),
@@ -127,6 +146,7 @@ CycleBranch *cycle_branch_new(Shooting *shooting, double least_spread, const boo
                      .tolerance = TOLERANCE * shooting->spec.orbit.tol,
                      .slack = SLACK * shooting->spec.orbit.tol,
                      .evaluate = evaluate_cycle,
+                     .sketch = by_taylor ? sketch_cycle : NULL,
                      .inspect = inspect_cycle,
                      .scales = scale_cycle,
                      .settle = settle_cycle};

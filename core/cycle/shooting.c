@@ -100,8 +100,9 @@ double shooting_period(Shooting *shooting, const double *u) {
                         : time_at(&pass, shooting->plan.arcs.count - 1, 1) - time_at(&pass, 0, 0);
 }
 
-/* Starts a leg, with one direction for each variable and the parameter, and notes the field. */
-static void start_leg(const Pass *pass, size_t i) {
+/* Starts a leg, with one direction for each variable and the parameter, and notes the field.
+ * Returns the rates of a flow's lift, which last until the orbit is next used. */
+static const double *start_leg(const Pass *pass, size_t i) {
   Shooting *shooting = pass->shooting;
   const Lift *lift = &shooting->spec.orbit.lift;
   const Leg *leg = &shooting->legs[i];
@@ -114,8 +115,11 @@ static void start_leg(const Pass *pass, size_t i) {
   Mode mode = track_mode(&shooting->plan, leg->arc);
   held_start(shooting->orbit, &mode, time_at(pass, leg->arc, leg->from), state, shooting->params,
              leg->from > 0);
-  if (!shooting->system->spec.is_map)
-    memcpy(shooting->variations[i].rate, orbit_rates(shooting->orbit), n * sizeof(double));
+  if (shooting->system->spec.is_map)
+    return NULL;
+  const double *rates = orbit_rates(shooting->orbit);
+  memcpy(shooting->variations[i].rate, rates, n * sizeof *rates);
+  return rates;
 }
 
 void shooting_anchor(Shooting *shooting, const double *u) {
@@ -207,11 +211,10 @@ static void keep_step(void *track, const Piece *piece, const double *guards) {
 
 /* The derivative in the parameter starts at 0, and to keep its relative accuracy there would take
  * short steps. So it starts from a `tilt` of its final size, whose image is taken off again. */
-static bool tilt_parameter(Shooting *shooting, double duration, double *tilt) {
+static bool tilt_parameter(Shooting *shooting, const double *rates, double duration, double *tilt) {
   size_t n = shooting->dimension, block = lift_block(&shooting->spec.orbit.lift, n, n, 1);
-  if (shooting->spec.free == NO_PARAMETER || shooting->system->spec.is_map)
+  if (shooting->spec.free == NO_PARAMETER || !rates)
     return false;
-  const double *rates = orbit_rates(shooting->orbit);
   for (size_t j = 0; j < n; j++)
     orbit_edit_lift(shooting->orbit)[block + j] = tilt[j] = duration * rates[block + j];
   return true;
@@ -230,10 +233,10 @@ static bool follow_leg(const Pass *pass, size_t i) {
   const Leg *leg = &shooting->legs[i];
   Track *track = &shooting->track;
   double end = time_at(pass, leg->arc, leg->to);
-  start_leg(pass, i);
+  const double *rates = start_leg(pass, i);
   if (!shooting->plain) {
     double *tilt = shooting->work;
-    bool tilted = tilt_parameter(shooting, end - orbit_time(shooting->orbit), tilt);
+    bool tilted = tilt_parameter(shooting, rates, end - orbit_time(shooting->orbit), tilt);
     bool there = held_advance(shooting->orbit, end, track->taylor_only, keep_step, track);
     if (tilted)
       untilt_parameter(shooting, tilt);

@@ -1,18 +1,25 @@
 #include "core/flow/duals.h"
 
 #include "core/expr/series.h"
+#include "core/flow/poly.h"
 #include "core/flow/taylor_tape.h"
 #include "core/flow/watch.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
 #define INLINE static inline __attribute__((always_inline))
 
-enum { DIRECTIONS = 3, ABSENT = UINT32_MAX };
+enum { DIRECTIONS = 3, UNROLLED = 16, ABSENT = UINT32_MAX };
 
 /* A value, then its derivatives. */
 typedef double Dual __attribute__((vector_size((DIRECTIONS + 1) * sizeof(double))));
+
+typedef int64_t DualBits __attribute__((vector_size(sizeof(Dual))));
 
 /* One node. Operands and slopes are places in the list of terms. */
 typedef struct {
@@ -24,17 +31,33 @@ typedef struct {
   bool moves;   /* with time */
   bool changes; /* with time, or along the lift */
   bool watched;
+  bool early;            /* its value is needed before its turn in the recurrences, if it has one */
   Dual *own, *a, *b, *c; /* its series, and those of its operands */
-  bool a_moves, b_moves;
 } Term;
+
+/* How a term that moves gets its coefficients after the first. RULE_SCALE has a constant b. */
+typedef enum { RULE_PRODUCT, RULE_SCALE, RULE_SUM, RULE_DIFFERENCE, RULE_OTHER } Rule;
+
+typedef struct {
+  Rule rule;
+  Dual *own;
+  const Dual *a, *b;
+  const Term *term;
+} Recurrence;
+
+typedef struct {
+  Dual *own;
+  const Dual *rate;
+} Integral;
 
 struct Duals {
   Evaluator evaluator, probe;
   Tape shape; /* has only the count of outputs */
   const Dynamics *dynamics;
-  size_t order, count, moving_count;
+  size_t dimension, order, count, moving_count;
   Term *terms;
-  uint32_t *moving; /* the operations that move */
+  Recurrence *moving;  /* the operations that move */
+  Integral *integrals; /* the variables */
   uint32_t *rates, *guards, *variables, time;
   Dual *series; /* order + 1 for each term, aligned within `room` */
   char *room;
@@ -44,36 +67,68 @@ INLINE Dual *series_of(const Duals *duals, uint32_t term) {
   return duals->series + term * (duals->order + 1);
 }
 
-/* The sum of a[j] b[k - j] for j from `first` to `last`; if `weighted`, of j times that. */
-INLINE void convolve(const Dual *a, const Dual *b, size_t k, size_t first, size_t last,
-                     bool weighted, Dual *out) {
-  Dual left = {0}, right = {0};
-  for (size_t j = first; j <= last; j++) {
+/* A sum of products a b in two parts, each of which holds the whole value. */
+typedef struct {
+  Dual through_a, through_b;
+} Products;
+
+INLINE Products multiply(const Dual *a, const Dual *b) {
+  return (Products){*a * (*b)[0], *b * (*a)[0]};
+}
+
+INLINE void add_product(Products *sum, const Dual *a, const Dual *b) {
+  sum->through_a += *a * (*b)[0];
+  sum->through_b += *b * (*a)[0];
+}
+
+INLINE void total(const Products *sum, Dual *out) {
+  *out = sum->through_a + (Dual)((DualBits)sum->through_b & (DualBits){0, -1, -1, -1});
+}
+
+INLINE void scale(const Dual *a, const Dual *b, Dual *out) {
+  Products only = multiply(a, b);
+  total(&only, out);
+}
+
+/* The sum of a[j] b[k - j] for j from 1 to `last`; if `weighted`, of j times that. */
+INLINE void convolve(const Dual *a, const Dual *b, size_t k, size_t last, bool weighted,
+                     Dual *out) {
+  Products sum = {0};
+  for (size_t j = 1; j <= last; j++) {
     Dual factor = weighted ? a[j] * (double)j : a[j];
-    left += factor * b[k - j][0];
-    right += b[k - j] * factor[0];
+    add_product(&sum, &factor, &b[k - j]);
   }
-  *out = left + right * (Dual){0, 1, 1, 1};
+  total(&sum, out);
 }
 
-/* The newest coefficients come last, so that the rest of the sum need not wait for them. */
-INLINE void product(const Term *term, size_t k, Dual *out) {
-  if (!term->a_moves || k == 0) {
-    convolve(term->a, term->b, k, 0, 0, false, out);
-  } else if (!term->b_moves) {
-    convolve(term->b, term->a, k, 0, 0, false, out);
-  } else {
-    Dual older, first, last;
-    convolve(term->a, term->b, k, 1, k - 1, false, &older);
-    convolve(term->a, term->b, k, 0, 0, false, &first);
-    convolve(term->b, term->a, k, 0, 0, false, &last);
-    *out = older + (first + last);
-  }
+/* sum += a b with one rounding, which gives the same bits on any processor. */
+typedef void Fuse(Dual *sum, const Dual *a, double b);
+
+INLINE void fuse_product(Fuse *fuse, Products *sum, const Dual *a, const Dual *b) {
+  fuse(&sum->through_a, a, (*b)[0]);
+  fuse(&sum->through_b, b, (*a)[0]);
 }
 
-INLINE void quotient(const Term *term, size_t k, Dual *out) {
+/* For k > 0. Two sums run outwards from the middle, so the newest coefficients are needed last. */
+INLINE void product(Fuse *fuse, const Dual *a, const Dual *b, size_t k, Dual *out) {
+  size_t half = (k - 1) / 2;
+  const Dual *a_low = a + half, *a_high = a + k - half, *b_low = b + half, *b_high = b + k - half;
+  Products low = multiply(a_low, b_high), high = multiply(a_high, b_low);
+  if (k % 2 == 0)
+    fuse_product(fuse, &low, a_low + 1, b_low + 1);
+#pragma GCC unroll 16
+  for (size_t j = 1; j < POLY_MAX_DEGREE / 2; j++) {
+    if (j > half)
+      break;
+    fuse_product(fuse, &low, a_low - j, b_high + j);
+    fuse_product(fuse, &high, a_high + j, b_low - j);
+  }
+  total(&(Products){low.through_a + high.through_a, low.through_b + high.through_b}, out);
+}
+
+INLINE void quotient(const Duals *duals, const Term *term, size_t k, Dual *out) {
   Dual rest;
-  convolve(term->b, term->own, k, 1, term->b_moves ? k : 0, false, &rest);
+  convolve(term->b, term->own, k, duals->terms[term->args[1]].moves ? k : 0, false, &rest);
   rest = term->a[k] - rest;
   double inverse = 1 / term->b[0][0], value = rest[0] * inverse;
   *out = (rest - term->b[0] * (Dual){0, value, value, value}) * inverse;
@@ -84,7 +139,7 @@ INLINE void chain(const Duals *duals, const Term *term, size_t k, Dual *out) {
   Dual sum = {0}, part;
   for (int i = 0; i < 2; i++)
     if (term->slopes[i] != ABSENT && duals->terms[term->args[i]].moves) {
-      convolve(series_of(duals, term->args[i]), series_of(duals, term->slopes[i]), k, 1, k, true,
+      convolve(series_of(duals, term->args[i]), series_of(duals, term->slopes[i]), k, k, true,
                &part);
       sum += part;
     }
@@ -105,14 +160,17 @@ static void start_chain(const Duals *duals, const Term *term, Dual *out) {
 INLINE void find_coefficient(const Duals *duals, const Term *term, size_t k) {
   Dual result;
   if (term->op == OP_MUL || term->op == OP_FMA) {
-    product(term, k, &result);
+    Dual first;
+    scale(term->a, &term->b[k], &first);
+    convolve(term->a, term->b, k, k, false, &result);
+    result += first;
     result = term->op == OP_FMA ? result + term->c[k] : result;
   } else if (term->op == OP_ADD) {
     result = term->a[k] + term->b[k];
   } else if (term->op == OP_SUB) {
     result = term->a[k] - term->b[k];
   } else if (term->op == OP_DIV) {
-    quotient(term, k, &result);
+    quotient(duals, term, k, &result);
   } else if (term->op == OP_NEG) {
     result = -term->a[k];
   } else if (term->op == OP_SELECT) {
@@ -125,9 +183,33 @@ INLINE void find_coefficient(const Duals *duals, const Term *term, size_t k) {
   term->own[k] = result;
 }
 
+/* Coefficient k > 0 of all that moves. Of the last, only the variables' and the guards' matter. */
+INLINE void find_order(Fuse *fuse, const Duals *duals, size_t k, double unit) {
+  double factor = unit / (double)k;
+  for (size_t i = 0; i < duals->dimension; i++)
+    duals->integrals[i].own[k] = duals->integrals[i].rate[k - 1] * factor;
+  if (k == duals->order && !duals->dynamics->guard_count)
+    return;
+  const Recurrence *end = duals->moving + duals->moving_count;
+  for (const Recurrence *each = duals->moving; each < end; each++) {
+    if (each->rule == RULE_PRODUCT)
+      product(fuse, each->a, each->b, k, &each->own[k]);
+    else if (each->rule == RULE_SCALE)
+      scale(&each->a[k], each->b, &each->own[k]);
+    else if (each->rule == RULE_SUM)
+      each->own[k] = each->a[k] + each->b[k];
+    else if (each->rule == RULE_DIFFERENCE)
+      each->own[k] = each->a[k] - each->b[k];
+    else
+      find_coefficient(duals, each->term, k);
+  }
+}
+
 static void find_values(Duals *duals, const double *in) {
   for (size_t t = 0; t < duals->count; t++) {
     Term *term = &duals->terms[t], *terms = duals->terms;
+    if (!term->early)
+      continue;
     if (term->op != OP_CONST)
       term->value = term->op == OP_INPUT
                         ? in[term->input]
@@ -148,8 +230,8 @@ static size_t block_entry(const Dynamics *dynamics, size_t input) {
                                           : SIZE_MAX;
 }
 
-/* All coefficients, for the `count` directions whose blocks start at `blocks`. */
-INLINE void expand_directions(const Duals *duals, const double *blocks, size_t count, double unit) {
+/* The first coefficients, for the `count` directions whose blocks start at `blocks`. */
+INLINE void start_series(const Duals *duals, const double *blocks, size_t count, double unit) {
   const Dynamics *dynamics = duals->dynamics;
   size_t n = dynamics->system->spec.dimension, width = lift_block_width(&dynamics->lift, n);
   for (uint32_t t = 0; t < duals->count; t++) {
@@ -160,30 +242,43 @@ INLINE void expand_directions(const Duals *duals, const double *blocks, size_t c
       series_of(duals, t)[0][d + 1] = blocks[d * width + block_entry(dynamics, term->input)];
   }
   series_of(duals, duals->time)[1] = (Dual){unit};
-  for (size_t k = 1; k <= duals->order; k++) {
-    double factor = unit / (double)k;
-    for (size_t i = 0; i < n; i++)
-      series_of(duals, duals->variables[i])[k] = series_of(duals, duals->rates[i])[k - 1] * factor;
-    for (size_t m = 0; m < duals->moving_count && (k < duals->order || dynamics->guard_count); m++)
-      find_coefficient(duals, &duals->terms[duals->moving[m]], k);
-  }
+}
+
+static inline void fuse_plainly(Dual *sum, const Dual *a, double b) {
+  for (int d = 0; d <= DIRECTIONS; d++)
+    (*sum)[d] = fma((*a)[d], b, (*sum)[d]);
 }
 
 static void expand_plainly(const Duals *duals, const double *blocks, size_t count, double unit) {
-  expand_directions(duals, blocks, count, unit);
+  start_series(duals, blocks, count, unit);
+  for (size_t k = 1; k <= duals->order; k++)
+    find_order(fuse_plainly, duals, k, unit);
 }
 
 #ifdef __x86_64__
-/* The same operations, and so the same bits, on wider registers. */
-__attribute__((target("avx2"))) static void expand_widely(const Duals *duals, const double *blocks,
-                                                          size_t count, double unit) {
-  expand_directions(duals, blocks, count, unit);
+#define WIDE __attribute__((target("avx2,fma")))
+
+WIDE static inline void fuse_widely(Dual *sum, const Dual *a, double b) {
+  *sum = _mm256_fmadd_pd(*a, _mm256_set1_pd(b), *sum);
+}
+
+/* The same operations, and so the same bits, on wider registers. The first orders have code
+ * of their own, in which the sums have no loops. */
+WIDE static void expand_widely(const Duals *duals, const double *blocks, size_t count,
+                               double unit) {
+  start_series(duals, blocks, count, unit);
+#pragma GCC unroll 16
+  for (size_t k = 1; k <= UNROLLED; k++)
+    if (k <= duals->order)
+      find_order(fuse_widely, duals, k, unit);
+  for (size_t k = UNROLLED + 1; k <= duals->order; k++)
+    find_order(fuse_widely, duals, k, unit);
 }
 #endif
 
 static void expand(const Duals *duals, const double *blocks, size_t count, double unit) {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) {
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     expand_widely(duals, blocks, count, unit);
     return;
   }
@@ -343,26 +438,57 @@ static void link_series(Duals *duals) {
     term->a = series_of(duals, term->args[0]);
     term->b = series_of(duals, term->args[1]);
     term->c = series_of(duals, term->args[2]);
-    term->a_moves = duals->terms[term->args[0]].moves;
-    term->b_moves = duals->terms[term->args[1]].moves;
   }
+  duals->integrals = memory_new(duals->dimension, sizeof(Integral));
+  for (size_t i = 0; i < duals->dimension; i++)
+    duals->integrals[i] =
+        (Integral){series_of(duals, duals->variables[i]), series_of(duals, duals->rates[i])};
+}
+
+/* Functions need their own values and their slopes' first, and with those all that they rest on. */
+static void mark_early(Duals *duals) {
+  Term *terms = duals->terms;
+  for (size_t t = 0; t < duals->count; t++) {
+    Op op = terms[t].op;
+    bool arithmetic = op == OP_ADD || op == OP_SUB || op == OP_MUL || op == OP_NEG;
+    terms[t].early = terms[t].early || !arithmetic || !terms[t].changes;
+    for (int i = 0; i < 2; i++)
+      if (terms[t].slopes[i] != ABSENT)
+        terms[terms[t].slopes[i]].early = true;
+  }
+  for (size_t t = duals->count; t-- > 0;)
+    for (int i = 0; terms[t].early && i < op_arity(terms[t].op); i++)
+      terms[terms[t].args[i]].early = true;
+}
+
+static Recurrence recurrence_of(const Duals *duals, const Term *term) {
+  bool a_moves = duals->terms[term->args[0]].moves, b_moves = duals->terms[term->args[1]].moves;
+  if (term->op == OP_MUL && !a_moves)
+    return (Recurrence){RULE_SCALE, term->own, term->b, term->a, term};
+  Rule rule = term->op == OP_MUL   ? (b_moves ? RULE_PRODUCT : RULE_SCALE)
+              : term->op == OP_ADD ? RULE_SUM
+              : term->op == OP_SUB ? RULE_DIFFERENCE
+                                   : RULE_OTHER;
+  return (Recurrence){rule, term->own, term->a, term->b, term};
 }
 
 Duals *duals_new(Dynamics *dynamics, size_t order) {
   Duals *duals = memory_new(1, sizeof *duals);
-  *duals = (Duals){.dynamics = dynamics, .order = order};
+  *duals =
+      (Duals){.dynamics = dynamics, .dimension = dynamics->system->spec.dimension, .order = order};
   graph_lock();
   list_terms(duals);
   graph_unlock();
   size_t outputs =
       (dynamics->size + dynamics->guard_count) * (order + 1) + 2 * dynamics->guard_count;
-  duals->moving = memory_new(duals->count, sizeof(uint32_t));
+  duals->moving = memory_new(duals->count, sizeof(Recurrence));
+  link_series(duals);
+  mark_early(duals);
   for (uint32_t t = 0; t < duals->count; t++) {
     if (duals->terms[t].moves && duals->terms[t].op != OP_INPUT)
-      duals->moving[duals->moving_count++] = t;
+      duals->moving[duals->moving_count++] = recurrence_of(duals, &duals->terms[t]);
     outputs += duals->terms[t].watched ? WATCH_LENGTH : 0;
   }
-  link_series(duals);
   duals->shape.output_count = outputs;
   duals->evaluator = (Evaluator){&duals->shape, ENGINE_NATIVE, take_step, (double *)duals,
                                  memory_new(outputs, sizeof(double))};
@@ -376,6 +502,7 @@ void duals_free(Duals *duals) {
   free(duals->evaluator.out);
   free(duals->room);
   free(duals->moving);
+  free(duals->integrals);
   free(duals->rates);
   free(duals->terms);
   free(duals);

@@ -59,6 +59,8 @@ void held_start(Orbit *orbit, const Mode *mode, double time, const double *state
     orbit->taylor = taylor;
 }
 
+void held_set_tolerance(Orbit *orbit, double tol) { orbit->options.tol = tol; }
+
 static void step_map(Orbit *orbit, HeldVisit visit, void *context) {
   visit(context, &(Piece){*orbit->time, 1, 1, 0, orbit->in}, NULL);
   memcpy(orbit->in, orbit_evaluate(orbit, TAPE_RATES, 0), orbit->size * sizeof(double));

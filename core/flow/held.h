@@ -47,4 +47,7 @@ void held_jump(Orbit *orbit, size_t impulse);
 /* Projects a sliding orbit, held or not, and its lift of degree 1 onto the surface. */
 void orbit_confine(Orbit *orbit);
 
+/* For the Taylor steps from now on, which keep their order. */
+void held_set_tolerance(Orbit *orbit, double tol);
+
 #endif

@@ -172,11 +172,9 @@ end
 ---@return Ending?
 local function watch(raw)
   local own, job, survey, value = raw.family, raw.job, survey_of(raw), raw.u[#raw.u]
-  local lineage, reach = own.lineage, 0
+  local lineage, centres, scales = own.lineage, job.centres, job.scales
+  local reach = math.max(returns.distance(survey.min, centres, scales), returns.distance(survey.max, centres, scales))
   own.seen = (own.seen or 0) + 1
-  for _, state in ipairs { survey.min, survey.max } do
-    reach = math.max(reach, returns.distance(state, job.centres, job.scales))
-  end
   local newborn = math.abs(value - (lineage.birth or math.huge)) < 1e-6 * (job.hi - job.lo) and own.seen < 10
   if (raw.branch or raw.turn) and not newborn and is_doubled(raw) then
     local ending, single = endings.undoubled(job, lineage:at(value), shooting_at(raw), survey)
@@ -190,7 +188,10 @@ local function watch(raw)
   if ending or raw.event or own.seen < 3 or job.model.kind == "map" or value == job.lo or value == job.hi then
     return ending or nil
   end
-  local misfit = table.concat(lineage:charts_for(survey, own.charts)) ~= table.concat(own.charts)
+  local misfit = false
+  for j = 1, #scales do
+    misfit = misfit or lineage:chart_for(survey, j, own.charts[j]) ~= own.charts[j]
+  end
   return (misfit or survey.crowding > CROWDED) and remeshed(raw, survey) or nil
 end
 
@@ -250,7 +251,9 @@ function family.new(lineage, shooting, charts)
     watch = watch,
     ending = ending_at,
     point = function(raw)
-      return lists.copy(cycle.fields(own, survey_of(raw)), { value = raw.u[#raw.u], order = order })
+      local point = cycle.fields(own, survey_of(raw))
+      point.value, point.order = raw.u[#raw.u], order
+      return point
     end,
   }
 end

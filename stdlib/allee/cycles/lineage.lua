@@ -59,16 +59,25 @@ function Lineage:at(value)
   return setting.moved(self.setting, self.job.at(value))
 end
 
---- The chart that suits each variable. One that is in use is kept a little longer.
+--- The chart that suits a variable. One that is in use is kept a little longer.
+---@param survey Survey
+---@param j integer
+---@param present? integer
+---@return integer
+function Lineage:chart_for(survey, j, present)
+  local chart, deep = self.setting.charts[j], present == setting.LOGARITHM and 10 * DEEP or DEEP
+  local least, greatest = survey.min[j], survey.max[j]
+  local suits = least > 0 and least < deep * greatest and greatest > DEEP ^ 2 / deep * self.job.scales[j]
+  return chart == setting.INVARIANT and suits and self.job.model.kind ~= "map" and setting.LOGARITHM or chart
+end
+
+--- The chart that suits each variable.
 ---@param survey Survey
 ---@param present? integer[]
 ---@return integer[]
 function Lineage:charts_for(survey, present)
-  return lists.map(self.setting.charts, function(chart, j)
-    local deep = present and present[j] == setting.LOGARITHM and 10 * DEEP or DEEP
-    local least, greatest = survey.min[j], survey.max[j]
-    local suits = least > 0 and least < deep * greatest and greatest > DEEP ^ 2 / deep * self.job.scales[j]
-    return chart == setting.INVARIANT and suits and self.job.model.kind ~= "map" and setting.LOGARITHM or chart
+  return lists.map(self.setting.charts, function(_, j)
+    return self:chart_for(survey, j, present and present[j])
   end)
 end
 

@@ -38,6 +38,13 @@ function cycle.order(setting, survey)
   return #survey.points > 0 and #survey.points or laps
 end
 
+---@param model Model
+---@param numbers number[]
+---@return State
+local function state_of(model, numbers)
+  return states.new(model, { table.unpack(numbers) })
+end
+
 --- What a cycle and a point of a branch have in common.
 ---@param setting Setting
 ---@param survey Survey
@@ -51,11 +58,11 @@ function cycle.fields(setting, survey)
       return format.complex(value.re, value.im)
     end),
     stable = cycle.is_stable(survey.multipliers),
-    state = states.new(model, lists.copy(survey.state)),
-    min = states.new(model, lists.copy(survey.min)),
-    max = states.new(model, lists.copy(survey.max)),
+    state = state_of(model, survey.state),
+    min = state_of(model, survey.min),
+    max = state_of(model, survey.max),
     states = survey.points[1] and lists.map(survey.points, function(point)
-      return states.new(model, lists.copy(point))
+      return state_of(model, point)
     end),
   }
 end

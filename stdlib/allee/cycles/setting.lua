@@ -189,20 +189,24 @@ end
 ---@param n integer variables
 ---@return Survey
 function setting.read_survey(numbers, n)
-  local self, place = { period = numbers[1], margin = numbers[2], slowness = numbers[3], crowding = numbers[4] }, 7
-  ---@param count integer
-  ---@return number[]
-  local function take(count)
-    place = place + count
-    return table.move(numbers, place - count, place - 1, 1, {})
-  end
-  self.state, self.min, self.max, self.turns = take(n), take(n), take(n), take(n)
-  self.multipliers, self.points = {}, {}
+  local unpack, place = table.unpack, 7 + 4 * n
+  local self = {
+    period = numbers[1],
+    margin = numbers[2],
+    slowness = numbers[3],
+    crowding = numbers[4],
+    state = { unpack(numbers, 7, 6 + n) },
+    min = { unpack(numbers, 7 + n, 6 + 2 * n) },
+    max = { unpack(numbers, 7 + 2 * n, 6 + 3 * n) },
+    turns = { unpack(numbers, 7 + 3 * n, 6 + 4 * n) },
+    multipliers = {},
+    points = {},
+  }
   for k = 1, numbers[5] do
     self.multipliers[k], place = { re = numbers[place], im = numbers[place + 1] }, place + 2
   end
   for k = 1, numbers[6] do
-    self.points[k] = take(n)
+    self.points[k], place = { unpack(numbers, place, place + n - 1) }, place + n
   end
   return self
 end
