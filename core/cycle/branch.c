@@ -13,7 +13,7 @@ static const double TOLERANCE = 0.2, SLACK = 20, MULTIPLIER_NOISE = 100;
 static const double ROUNDED_ZERO = 1e-13;
 
 /* The phase condition is renewed when the nodes' pattern has turned to this cosine. */
-static const double LEAST_ALIGNMENT = 0.98;
+static const double LEAST_ALIGNMENT = 0.93;
 
 /* How many times its size a period, or the logarithm of a variable, counts as a change of 1. */
 static const double TIME_SCALE = 3, LOGARITHM_SCALE = 3;
