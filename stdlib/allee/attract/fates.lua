@@ -9,6 +9,7 @@ local new_survey = require "allee.attract.survey"
 local fates = { UNDECIDED = -1, ESCAPED = -2, STOPPED = -3 }
 
 local PILOTS, ROUNDS_BETWEEN_PILOTS, FIRST_SURVEYED_ROUND, NEWTON_STARTS = 4, 4, 10, 16
+local CALLBACK_PILOTS = 2 -- their exponents cost most of a search
 local GOLDEN = (math.sqrt(5) - 1) / 2
 
 --- The search ends when pilots have led nowhere this often in a row. One that used up all its
@@ -35,7 +36,7 @@ local function ignore() end
 ---@return integer[]
 local function choose_pilots(search)
   local open, members = search.crowd:open(), {}
-  local count = math.min(open, PILOTS)
+  local count = math.min(open, search.catalog.setting.compiled.steps_traced and PILOTS or CALLBACK_PILOTS)
   search.flights = search.flights + 1
   for k = 1, count do
     local first, size = (k - 1) * open // count, k * open // count - (k - 1) * open // count
