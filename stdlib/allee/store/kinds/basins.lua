@@ -1,1 +1,1 @@
-return require "allee.result.basins"
+return require "allee.attract.result"

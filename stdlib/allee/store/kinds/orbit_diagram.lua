@@ -1,1 +1,1 @@
-return require("allee.result.orbit_diagram").class
+return require("allee.diagram.result").class

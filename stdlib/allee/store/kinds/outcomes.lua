@@ -1,1 +1,1 @@
-return require "allee.result.outcomes"
+return require "allee.attract.outcomes"

@@ -1,1 +1,1 @@
-return require "allee.result.resilience"
+return require "allee.attract.resilience"
