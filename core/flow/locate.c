@@ -68,7 +68,8 @@ Hit locate_event(const Search *search, double *length, Standing *standing) {
     return HIT_CROSSING;
   }
   double bernstein[POLY_MAX_DEGREE + 1], ends[POLY_MAX_DEGREE];
-  bool clear = side * poly[0] - poly_swing(poly, degree, *length) > search->band;
+  double room = side * poly[0] - search->band;
+  bool clear = room > fabs(poly[1]) * *length && room > poly_swing(poly, degree, *length);
   if (!clear && poly_is_monotone(poly, degree, *length))
     return walk(search, &(double){*length}, 1, length, standing);
   if (!clear) {

@@ -194,7 +194,7 @@ void switches_refresh(Orbit *orbit, size_t except) {
       find_active(orbit);
     at = probe(orbit);
   } while (settle_one(orbit, at, except) && !orbit_failed(orbit));
-  settle_impulse_guards(orbit, probe(orbit));
+  settle_impulse_guards(orbit, system->switch_count ? probe(orbit) : at);
 }
 
 void switches_start(Orbit *orbit) {

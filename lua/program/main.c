@@ -14,6 +14,7 @@
 #include "lua/bind/bind.h"
 #include "lua/program/cluster.h"
 #include "lua/program/editor.h"
+#include "lua/program/recycler.h"
 #include "lua/program/signals.h"
 
 #define KERNEL_MODULE(name) int luaopen_allee_kernel_##name(lua_State *L);
@@ -140,6 +141,7 @@ int main(int argc, char **argv) {
     fputs("allee: not enough memory\n", stderr);
     return EXIT_FAILURE;
   }
+  recycler_install(L);
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, argv);
   if (lua_pcall(L, 1, 1, 0) == LUA_OK)
