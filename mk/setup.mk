@@ -5,7 +5,7 @@ PACKAGES += gcc:cc libc6-dev pkg-config:pkg-config liblua5.4-dev libgsl-dev libr
   gnuplot-nox:gnuplot
 TEST_PACKAGES += lua5.4 locales xppaut
 CI_PACKAGES += clang clang-format clang-tidy libomp-dev lua-check:luacheck luarocks git man-db \
-  libopenmpi-dev openmpi-bin
+  libopenmpi-dev openmpi-bin libboost-dev
 BENCH_PACKAGES += g++ libboost-dev xppaut auto-07p gfortran python3-scipy python3-venv
 
 .PHONY: setup setup-ci setup-bench

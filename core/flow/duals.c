@@ -14,7 +14,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-enum { DIRECTIONS = 3, UNROLLED = 16, ABSENT = UINT32_MAX };
+enum { DIRECTIONS = 3, UNROLLED = 16, ABSENT = INT32_MAX };
 
 /* A value, then its derivatives. */
 typedef double Dual __attribute__((vector_size((DIRECTIONS + 1) * sizeof(double))));
