@@ -118,15 +118,14 @@ FILES ?= $(call find,core lua tests,*.[ch]) $(call find,tests,*.cpp) \
 C_FILES = $(filter %.c %.h %.cpp,$(FILES))
 LUA_FILES = $(filter %.lua,$(FILES))
 
-# The analyzer is left out for the C++ peers, where it would only walk through Boost.
 tidy = echo $(filter $(1),$(FILES)) | xargs -r -n 1 -P 2 sh -c \
-  'found=$$(clang-tidy --quiet $(3) "$$0" -- $(INCLUDES) $(2) 2>&1) || { echo "$$found"; exit 1; }'
+  'found=$$(clang-tidy --quiet "$$0" -- $(INCLUDES) $(2) 2>&1) || { echo "$$found"; exit 1; }'
 
 lint: $(BUILD)/generated/kernel_modules.h | $(filter setup%,$(MAKECMDGOALS))
 	@$(if $(LUA_FILES),luacheck --quiet --no-color $(LUA_FILES))
 	@$(if $(C_FILES),clang-format --dry-run --Werror $(C_FILES))
 	@$(call tidy,%.c,-std=c11 -fopenmp)
-	@$(call tidy,%.cpp,-std=c++17,--checks=-clang-analyzer-*)
+	@$(call tidy,%.cpp,-std=c++17)
 
 format:
 	@$(if $(C_FILES),clang-format -i $(C_FILES))
