@@ -10,6 +10,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __clang__
+/* Below -O2 clang leaves these loops scalar, which is no error. */
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 /* Compiling an instruction takes as long as interpreting it RUNS_PER_COMPILING times, and starting
  * the compiler as long as compiling START_UP_INSTRUCTIONS. */
 enum {
