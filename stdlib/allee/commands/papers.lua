@@ -18,15 +18,6 @@ Checks the bundled papers claim by claim, and writes a page for each in DIR (by 
 NAME is one of: %s
 ]]
 
----@return string[]
-local function bundled_papers()
-  local names = {}
-  for _, file in ipairs(files.list(SCRIPTS)) do
-    names[#names + 1] = file:match "^(.*)%.lua$"
-  end
-  return names
-end
-
 --- The papers and the folder that the arguments ask for, or nil and what is wrong with them.
 ---@param args string[]
 ---@param known string[]
@@ -74,7 +65,7 @@ end
 ---@param args string[]
 ---@return integer status
 return function(args)
-  local known = bundled_papers()
+  local known = files.scripts(SCRIPTS)
   local request, problem = parse(args, known)
   if not request then
     io.stderr:write("allee: ", problem, "\nTry 'allee papers --help'.\n")

@@ -17,11 +17,7 @@ end
 --- The names that `allee.load` knows, sorted.
 ---@return string[]
 function subjects.bundled_models()
-  local names = {}
-  for _, file in ipairs(require("allee.store.files").list(paths.models)) do
-    names[#names + 1] = file:match "^(.*)%.lua$"
-  end
-  return names
+  return require("allee.store.files").scripts(paths.models)
 end
 
 --- The keys of a value and of the tables it inherits from, each with whether it may be a method.

@@ -19,11 +19,7 @@ local Model = {}
 
 ---@return string[]
 local function list_verbs()
-  local names = {}
-  for _, file in ipairs(require("allee.store.files").list(paths.library .. "/verbs")) do
-    names[#names + 1] = file:match "^(.*)%.lua$"
-  end
-  return names
+  return require("allee.store.files").scripts(paths.library .. "/verbs")
 end
 
 return setmetatable(Model, {

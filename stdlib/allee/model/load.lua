@@ -8,15 +8,6 @@ local source = require "allee.source"
 
 local allee = {}
 
----@return string[]
-local function bundled_names()
-  local names = {}
-  for _, file in ipairs(files.list(paths.models)) do
-    names[#names + 1] = file:match "^(.*)%.lua$"
-  end
-  return names
-end
-
 --- A bundled name means the bundled model, whatever lies in the working folder.
 ---@param name string
 ---@return string
@@ -33,7 +24,7 @@ local function find(name)
   if name:find "[./]" then
     errors.raise("cannot find the model file '%s'", name)
   end
-  return errors.raise("no model or file named '%s'%s", name, errors.suggest(name, bundled_names()))
+  return errors.raise("no model or file named '%s'%s", name, errors.suggest(name, files.scripts(paths.models)))
 end
 
 --- Loads a bundled model by its name, or a model file or an XPPAUT file by its path.

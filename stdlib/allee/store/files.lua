@@ -121,6 +121,17 @@ function files.list(folder)
   return lists.keys(checked("list", folder, kernel.list(folder)))
 end
 
+--- The names of the Lua files in a folder, less their extension.
+---@param folder string
+---@return string[]
+function files.scripts(folder)
+  local names = {}
+  for _, file in ipairs(files.list(folder)) do
+    names[#names + 1] = file:match "^(.*)%.lua$"
+  end
+  return names
+end
+
 --- Makes a new, empty folder that only this user can enter. The caller removes it.
 ---@return string path
 function files.temp_folder()
